@@ -1,0 +1,1 @@
+"""The numerical layer: NumPy, SciPy and pandas, with no knowledge of Dash or Plotly."""

@@ -1,0 +1,95 @@
+"""The matrix of a whole step on a bounded grid: what von Neumann analysis cannot see."""
+
+import numpy as np
+
+from solvers.analysis.stability import step_limit
+from solvers.arrays import Array
+from solvers.cache import cached
+from solvers.formula import Formula
+from solvers.problems.equation import Equation, end_kinds
+from solvers.runs.progress import report
+from solvers.runs.stepping import grid_stepper
+from solvers.runs.timing import Timing
+from solvers.schemes.method import Method
+from solvers.space.banded import StepFailure
+from solvers.space.closures import CLOSURES
+
+# A boundary mode is trapped at the end or bounces between the ends, so a small grid shows
+# it best: on a large one its radius nears 1 and the eigenvalues lose their accuracy.
+MAX_SIZE = 100
+# A double eigenvalue on the unit circle is computed to the square root of round-off.
+SLACK = 1e-6
+
+
+def matrix_size(n: int) -> int:
+    return min(n, MAX_SIZE)
+
+
+@cached
+def eigenvalues(
+    method: Method, courant: float, r: float, boundary: str, closure: str, size: int
+) -> Array:
+    """Per step, for frozen coefficients and zero boundary data on `size` intervals."""
+    report(0)
+    if method.richardson == "passive":
+        fine = eigenvalues(method.on_doubled_grid, courant, 2 * r, boundary, closure, size)
+        return np.concatenate([eigenvalues(method.plain, courant, r, boundary, closure, size), fine**2])
+    kinds = end_kinds(boundary, (courant, courant))
+    equation = Equation(0, size, Formula.of(courant), r, boundary, end_kinds=kinds)
+    timing = Timing(size, 1.0, 1, 1.0, abs(courant), courant, r, "dt")
+    stepper = grid_stepper([method], equation, timing, closure)
+    looks_back = boundary == "inflow" and bool(CLOSURES[closure].previous)
+    deep = method.scheme.levels == 3 or looks_back
+    # Each row is one unit vector of the state, stepped as a run of its own.
+    points = size + 1
+    state = np.eye(points * (1 + deep))
+    u, previous = state[:, :points].copy(), state[:, points:].copy() if deep else None
+    try:
+        with np.errstate(all="ignore"):
+            for k in range(stepper.period):
+                u, previous = stepper.advance(u, previous, k), u
+        values = np.linalg.eigvals(np.hstack([u, previous]) if deep and previous is not None else u)
+    except (StepFailure, np.linalg.LinAlgError):
+        return np.array([1e300 + 0j])
+    return np.asarray(values.astype(complex) ** (1 / stepper.period))
+
+
+def spectral_radius(
+    method: Method, courant: float, r: float, boundary: str, closure: str, size: int
+) -> float:
+    return float(np.abs(eigenvalues(method, courant, r, boundary, closure, size)).max())
+
+
+@cached
+def bounded_limit(
+    method: Method,
+    courant: float,
+    r: float,
+    boundary: str,
+    closure: str,
+    size: int,
+    known_unstable: float | None = None,
+) -> float | None:
+    """As `step_limit`, with the boundary taken into account."""
+    interior = step_limit(method, courant, r)[0]
+    if interior == 0:
+        return 0.0
+
+    def grows(scale: float) -> bool:
+        return spectral_radius(method, scale * courant, scale * r, boundary, closure, size) > 1 + SLACK
+
+    unit = 1 / max(abs(courant), r)
+    top = known_unstable or (256 * unit if interior is None else interior * 0.9999)
+    low = 0.0
+    for high in [s * unit for s in (0.1, 0.7, 3, 16) if s * unit < top] + [top]:
+        if grows(high):
+            break
+        low = high
+    else:
+        return interior
+    if low == 0:
+        return 0.0
+    while high - low > 2e-4 * high:
+        middle = (low + high) / 2
+        low, high = (low, middle) if grows(middle) else (middle, high)
+    return float(f"{high:.4g}")

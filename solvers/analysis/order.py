@@ -1,0 +1,110 @@
+"""The order that a ladder should show."""
+
+import math
+
+import numpy as np
+
+from solvers.analysis.gain import long_wave_gain
+from solvers.analysis.modified import modified_equation
+from solvers.problems.equation import Equation
+from solvers.runs.timing import Timing
+from solvers.schemes.method import Method
+from solvers.space.closures import CLOSURES
+from solvers.space.stencils import SPACES
+
+
+def derived_order(method: Method, courant: float, r: float, space: int, time: int) -> int | None:
+    """The order of one long wave's error, on a ladder that multiplies n and the steps so.
+
+    0 if it does not converge; None if the error is below round-off.
+    """
+    xi = 0.06 / max(1.0, abs(courant), math.sqrt(r))
+    if space == 1:  # the grid stays, so take an ordinary wave and a step that is already small
+        size = 100 * max(abs(courant), r) or 1.0
+        xi, courant, r = 1.0, courant / size, r / size
+    rates = []
+    for level in range(3):
+        cells, steps = space**level, time**level
+        c, d = courant * cells / steps, r * cells**2 / steps
+        with np.errstate(all="ignore"):
+            rates.append(steps * np.log(long_wave_gain(method, c, d, np.array([xi / cells]))[0]))
+    if not np.isfinite(rates).all():
+        return 0
+    if space == 1:
+        errors = np.abs(np.diff(rates))
+    else:
+        errors = np.abs(np.array(rates[:2]) + 1j * courant * xi + r * xi**2)
+    if errors[1] < 3e-15:
+        return None
+    return max(0, round(math.log2(max(errors[0], 1e-300) / errors[1])))
+
+
+def ladder_objection(method: Method, refine: str) -> str | None:
+    """Why a method has no limit to converge to when only the step shrinks."""
+    if refine == "grid":
+        return None
+    tied = "dx" in method.scheme.reads or method.richardson != "off"
+    if not tied and not method.scheme.method_of_lines:
+        # As Δt → 0 a step must leave every mode alone, which Lax–Friedrichs's mean does not.
+        tied = bool(abs(long_wave_gain(method, 1e-9, 1e-9, np.array([1.0]))[0] - 1) > 1e-6)
+    return "needs a grid ladder" if tied else None
+
+
+def expected_order(
+    method: Method, equation: Equation, timing: Timing, refine: str, closure: str
+) -> int | None:
+    """In Δt on a time ladder and in Δx on a grid ladder, for smooth data."""
+    scheme = method.scheme
+    space, time = timing.ladder_factors(refine)
+    if not scheme.method_of_lines and (scheme.id == "custom" or refine == "time"):
+        if scheme.id == "custom" and equation.velocity.constant is None:
+            return None  # a Fourier mode says nothing of the terms that a variable speed adds
+        return derived_order(method, timing.courant, timing.r, space, time)
+    in_time = scheme.time_order(method.knobs)
+    assert in_time is not None
+    if refine == "time":
+        return in_time
+
+    # The powers of Δt and Δx in the error, lowest two of each.
+    by_step = [in_time, in_time + (2 if scheme.symmetric and in_time == 2 else 1)]
+    in_space = SPACES[method.space].order
+    by_cell = [in_space, in_space + 2] if scheme.method_of_lines else []
+    if "dx" in scheme.reads:  # a weight tied to the grid adds an error in Δx²
+        by_cell += [2, 4]
+    caps = _boundary_caps(method, equation, closure)
+    if method.richardson != "off":
+        cancelled = method.extrapolation_order
+        by_step, by_cell = ([p for p in ps if p != cancelled] for ps in (by_step, by_cell))
+    if method.richardson == "active":
+        # Interpolation errs by Δx⁴ in every step; diffusion hands on r times that.
+        caps.append(2 if equation.nu else 4)
+    return min([by_step[0] * int(math.log2(time)), *by_cell, *caps])
+
+
+def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int]:
+    caps = []
+    if "outflow" in equation.end_kinds:
+        caps.append(CLOSURES[closure].order)
+    if equation.boundary == "neumann" and method.space != "central2":
+        caps.append(2)
+    if equation.boundary == "dirichlet" and method.space != "central2" and not equation.nu:
+        caps.append(3)
+    return caps
+
+
+def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
+    """The equation that a scheme really solves, if it is not the one posed."""
+    space, time = timing.ladder_factors("grid")
+    if derived_order(method, timing.courant, timing.r, space, time) != 0:
+        return None
+    mu = modified_equation(method, timing)
+    if mu is None:
+        return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
+    posed = {1: -timing.courant * timing.dx / timing.dt, 2: equation.nu}
+    solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or equation.nu or not (mu[0] or mu[1])}
+    return f"inconsistent: at this step it solves {_written(solved)}, not {_written(posed)}"
+
+
+def _written(mu: dict[int, float]) -> str:
+    terms = [f"{value:.4g} {('u', 'u_x', 'u_xx')[m]}" for m, value in mu.items() if value]
+    return "u_t = " + (" + ".join(terms).replace("+ -", "- ").replace("-", "−") or "0")

@@ -1,0 +1,37 @@
+"""The errors a user can cause. Each carries one sentence, fit to show as it is."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used."""
+
+
+class SettingError(InputError):
+    """One named setting is at fault."""
+
+    def __init__(self, setting: str, reason: str) -> None:
+        super().__init__(f"{setting}: {reason}")
+        self.setting = setting
+        self.reason = reason
+
+
+class BudgetError(InputError):
+    """The experiment is valid but would take too long or too much memory."""
+
+
+def quoted(value: object, width: int = 40) -> str:
+    """User text made short and single-line, for use inside a message."""
+    try:
+        text = str(value)
+    except (ValueError, RecursionError):  # an integer or a nesting too large to print
+        text = "…"
+    shown = "".join(ch if ch.isprintable() else " " for ch in text[:width])
+    return f"'{shown}{'…' if len(text) > width else ''}'"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A "did you mean" clause, or nothing when no known word is close."""
+    close = get_close_matches(word[:40].lower(), list(known), n=1, cutoff=0.6)
+    return f" (did you mean {close[0]}?)" if close else ""

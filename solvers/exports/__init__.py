@@ -1,0 +1,1 @@
+"""Results and experiments as files and text. User text stays text in each."""

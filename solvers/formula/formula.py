@@ -1,0 +1,67 @@
+"""A parsed formula that can be called on arrays."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from solvers.formula.derivative import derivative
+from solvers.formula.latex import latex
+from solvers.formula.parser import parse
+from solvers.formula.tree import Node, evaluator, number, substitute
+
+DISCONTINUOUS = {"compare", "heaviside", "sign", "floor", "mod"}
+
+
+class Formula:
+    """
+    >>> float(Formula.read("2x² + 1", ["x"])(x=3.0))
+    19.0
+    """
+
+    def __init__(self, tree: Node) -> None:
+        self.tree = tree
+        self.names = tree.names()
+        self.size = sum(1 for _ in tree.walk())
+        self.jumps = any(node.kind in DISCONTINUOUS for node in tree.walk())
+        self._evaluate = evaluator(tree)
+        with np.errstate(all="ignore"):
+            # The value, when it depends on nothing.
+            self.constant = None if self.names else float(self._evaluate({}))
+
+    @classmethod
+    def read(cls, text: str, variables: Collection[str]) -> "Formula":
+        return cls(parse(text, variables))
+
+    @classmethod
+    def of(cls, value: float) -> "Formula":
+        return cls(number(value))
+
+    def __call__(self, **values: Any) -> Any:
+        """The value, in whatever shape the variables used broadcast to."""
+        return self._evaluate(values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.tree == other.tree
+
+    def __hash__(self) -> int:
+        return hash(self.tree)
+
+    def __sizeof__(self) -> int:
+        return 700 * self.size  # a node and its closure, for the cache's accounts
+
+    @property
+    def is_zero(self) -> bool:
+        return self.constant == 0
+
+    def given(self, **formulas: "Formula") -> "Formula":
+        """This formula with some of its names filled in."""
+        if not self.names & set(formulas):
+            return self
+        return Formula(substitute(self.tree, {name: f.tree for name, f in formulas.items()}))
+
+    def slope(self, name: str) -> "Formula":
+        return Formula(derivative(self.tree, name))
+
+    def latex(self) -> str:
+        return latex(self.tree)

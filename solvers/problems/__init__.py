@@ -1,0 +1,1 @@
+"""The equations to solve, with their data and exact solutions."""

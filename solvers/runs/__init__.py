@@ -1,0 +1,1 @@
+"""Running an experiment: the step, the two ways to advance, errors and ladders."""

@@ -1,0 +1,152 @@
+"""Grid and time ladders: errors, observed orders, and notes where an order would mislead."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solvers.analysis.order import expected_order, ladder_objection
+from solvers.analysis.stability import interior_growth
+from solvers.arrays import Array
+from solvers.cache import cached
+from solvers.experiment import Experiment
+from solvers.problems.checks import roughness, survey
+from solvers.problems.equation import Equation
+from solvers.runs.march import march
+from solvers.runs.norms import NORMS, error_norm
+from solvers.runs.reference import reference_for
+from solvers.runs.timing import Timing
+from solvers.runs.track import Track
+from solvers.schemes.method import Method
+
+COLUMNS = ["scheme", "n", "dt", "norm", "error", "order", "expected", "note", "richardson", "steps"]
+Row = dict[str, Any]
+
+
+def rung(experiment: Experiment, level: int) -> Timing:
+    space, time = experiment.timing.ladder_factors(experiment.refine)
+    return experiment.timing.refined(space**level, time**level)
+
+
+def rungs_needed(experiment: Experiment, level: int) -> list[Timing]:
+    """The runs that one level's errors come from: its own, then those it is compared with."""
+    if experiment.refine == "time":
+        return [rung(experiment, k) for k in (level, experiment.levels + 1, experiment.levels + 2)]
+    last = level + (experiment.equation.exact is None)
+    return [rung(experiment, k) for k in range(level, last + 1)]
+
+
+@cached
+def end_states(
+    methods: tuple[Method, ...], equation: Equation, timing: Timing, closure: str
+) -> list[Track]:
+    return march(methods, equation, timing, closure, np.array([timing.steps]))
+
+
+def _expected(experiment: Experiment, method: Method) -> float | None:
+    order = expected_order(
+        method, experiment.equation, experiment.timing, experiment.refine, experiment.closure
+    )
+    if not order or experiment.refine == "time":
+        return order
+    return order + NORMS[experiment.norm].extra_order
+
+
+def _target(experiment: Experiment, method: Method, timing: Timing, finer: list[Array]) -> Array:
+    if experiment.refine == "time":
+        # Taking out the finer runs' own leading error keeps it from bending the last order.
+        order = _expected(experiment, method)
+        return finer[1] + (finer[1] - finer[0]) / (2**order - 1) if order else finer[1]
+    if finer:
+        return finer[0][::2]
+    return np.asarray(reference_for(experiment.equation, timing, (timing.steps,)).frames[0])
+
+
+def _round_off(experiment: Experiment, timings: list[Timing], target: Array) -> float:
+    """The error that round-off alone could give. In Fourier space it grows with every step."""
+    equation, timing = experiment.equation, timings[0]
+    steps = max(t.steps for t in timings)
+    growth = 8 + (0.5 * steps if equation.diagonal else 2 * math.sqrt(steps))
+    noise = np.full_like(target, np.finfo(float).eps * survey(equation, timing.n).scale * growth)
+    return float(NORMS[experiment.norm].measure(noise, target, timing.dx, timing.n))
+
+
+def _measure(
+    experiment: Experiment, method: Method, timings: list[Timing], tracks: list[Track]
+) -> tuple[float | None, str | None]:
+    """One run's error, and the reason not to read an order from it, if there is one."""
+    timing = timings[0]
+    if tracks[0].stopped is not None:
+        return None, "solve failed" if tracks[0].failure else "diverged"
+    if any(track.stopped is not None for track in tracks):
+        return None, "finer run diverged"
+    target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
+    error = error_norm(experiment.norm, tracks[0].frames[0], target, timing.dx, timing.n)
+    return error, "round-off" if error <= _round_off(experiment, timings, target) else None
+
+
+def ladder(experiment: Experiment) -> Iterator[list[Row]]:
+    """The table's rows, a level at a time. Each level is computed when it is asked for."""
+    refusals = {m: ladder_objection(m, experiment.refine) for m in experiment.methods}
+    runnable = tuple(method for method, refusal in refusals.items() if refusal is None)
+    expected = {method: _expected(experiment, method) for method in runnable}
+    last: dict[Method, float | None] = {}
+    for level in range(experiment.levels):
+        timings = rungs_needed(experiment, level)
+        timing = timings[0]
+        runs = [end_states(runnable, experiment.equation, t, experiment.closure) for t in timings]
+        rows = []
+        for method in experiment.methods:
+            error, order, note = None, None, refusals[method]
+            if note is None:
+                tracks = [run[runnable.index(method)] for run in runs]
+                error, note = _measure(experiment, method, timings, tracks)
+                before, last[method] = last.get(method), None if note else error
+                if before and error and not note:
+                    order = math.log2(before / error)
+                    at_level = method.with_dx(timing.dx)
+                    if order < 0 and interior_growth(at_level, timing.courant, timing.r).grows:
+                        order, note = None, "unstable"
+            rows.append({
+                "scheme": method.scheme.id, "n": timing.n, "dt": timing.dt,
+                "norm": experiment.norm, "error": error, "order": order,
+                "expected": expected.get(method), "note": note,
+                "richardson": method.richardson, "steps": timing.steps,
+            })  # fmt: skip
+        yield rows
+
+
+def as_table(levels: list[list[Row]]) -> pd.DataFrame:
+    """Scheme by scheme, each from its coarsest level up."""
+    rows = [row for scheme in zip(*levels, strict=True) for row in scheme]
+    numbers = dict.fromkeys(("error", "order", "expected"), float)
+    return pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
+
+
+def converge(experiment: Experiment) -> pd.DataFrame:
+    """Errors and observed orders on the experiment's ladder. NaN where `note` says why."""
+    return as_table(list(ladder(experiment)))
+
+
+def ladder_notes(experiment: Experiment) -> list[str]:
+    """What a reader must know to read the table rightly."""
+    equation = experiment.equation
+    if experiment.refine == "time":
+        return ["Δt halves on one grid; errors are against the same scheme at a much finer step."]
+    by_r = experiment.timing.set_by == "r"
+    notes = [
+        "N doubles and r sets the step, so Δt falls by 4 and orders are in Δx."
+        if by_r
+        else "N doubles and Δt halves."
+    ]
+    if equation.exact is None:
+        notes.append("No exact solution: each error is the difference from the next level.")
+    if rough := roughness(equation):
+        notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
+    if experiment.richardson != "off" and equation.boundary != "periodic":
+        notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
+    if NORMS[experiment.norm].extra_order:
+        notes.append("This norm divides by N, not √N, which adds ½ to every order.")
+    return notes

@@ -1,0 +1,58 @@
+"""Advances a set of methods by the quickest path that gives their own discrete solution."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.problems.checks import survey
+from solvers.problems.equation import Equation
+from solvers.runs.fourier import advance_modes
+from solvers.runs.progress import report
+from solvers.runs.stepping import batches, step_batch
+from solvers.runs.timing import Timing
+from solvers.runs.track import DIVERGED, Track
+from solvers.schemes.method import Method
+
+
+def march(
+    methods: Sequence[Method],
+    equation: Equation,
+    timing: Timing,
+    closure: str,
+    steps: Array,
+    fast: bool = True,
+) -> list[Track]:
+    """Each method's solution at the given steps, which rise. `fast=False` always steps."""
+    if not methods:
+        return []
+    methods = [method.with_dx(timing.dx) for method in methods]
+    passive = [method for method in methods if method.richardson == "passive"]
+    direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
+    limit = DIVERGED * survey(equation, timing.n).scale
+    tracks: dict[Method, Track] = {}
+    with np.errstate(all="ignore"):
+        u = equation.starting_level(timing.n)
+        if fast and equation.diagonal:
+            for method in direct:
+                first = None
+                if method.richardson == "active":  # its first step reads the data on both grids
+                    (track,) = step_batch([method], equation, u, timing, closure, np.ones(1, int), limit)
+                    first = track.frames[0]
+                tracks[method] = advance_modes(method, u, timing, steps, limit, first)
+                report(0)
+        else:
+            for batch in batches(direct, timing):
+                done = step_batch(batch, equation, u, timing, closure, steps, limit)
+                tracks.update(zip(batch, done, strict=True))
+    twins = [method.plain for method in passive]
+    doubled = march(twins, equation, timing.refined(2, 2), closure, 2 * steps, fast)
+    for method, fine in zip(passive, doubled, strict=True):
+        coarse = tracks[method.plain]
+        stops = [coarse.stopped, fine.stopped and (fine.stopped + 1) // 2]
+        tracks[method] = Track(
+            method.extrapolate(coarse.frames, fine.frames[:, ::2]),
+            min(filter(None, stops), default=None),
+            coarse.failure or fine.failure,
+        )
+    return [tracks[method] for method in methods]

@@ -1,0 +1,28 @@
+"""Leapfrog and the classical Runge–Kutta method."""
+
+from solvers.arrays import Array
+from solvers.schemes.iterated import iterated_step
+from solvers.schemes.scheme import Scheme, System, Weights
+
+
+def leapfrog_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    if system.previous is None:
+        return iterated_step(system, u, t, dt, (0.5, 0.5))
+    return system.stage(system.previous, 2 * dt, u, t)
+
+
+def rk4_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    k1 = system.rhs(u, t)
+    k2 = system.rhs(u + dt / 2 * k1, t + dt / 2)
+    k3 = system.rhs(u + dt / 2 * k2, t + dt / 2)
+    k4 = system.rhs(u + dt * k3, t + dt)
+    return u + dt / 6 * (k1 + 2 * (k2 + k3) + k4)
+
+
+SCHEMES = (
+    Scheme(
+        "leapfrog", "Leapfrog", "Centred over two steps; the first step is taken by ICN.",
+        leapfrog_step, order=2, levels=3,
+    ),
+    Scheme("rk4", "RK4", "The classical four-stage Runge–Kutta method.", rk4_step, 4, staged=True),
+)  # fmt: skip

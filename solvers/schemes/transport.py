@@ -1,0 +1,58 @@
+"""Schemes that difference space and time together.
+
+Each is written so that it keeps its order with a variable speed, a flux or a source, and
+is the textbook formula when the speed is constant.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.schemes.scheme import Scheme, System, Weights
+
+
+def lax_wendroff_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    """Richtmyer's form: half a step to the cell faces, then a whole one across them."""
+    right = system.shift(u, 1)
+    mean = (u + right) / 2
+    face = mean + dt / 2 * (system.transport(u, right, t, 0.5) + system.source(mean, t, 0.5))
+    back, midway = system.shift(face, -1), t + dt / 2
+    rate = system.transport(back, face, midway) + system.source((back + face) / 2, midway)
+    return np.asarray(u + dt * rate)
+
+
+def lax_friedrichs_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    left, right = system.shift(u, -1), system.shift(u, 1)
+    mean = (left + right) / 2
+    return np.asarray(mean + dt * (system.transport(left, right, t) / 2 + system.source(mean, t)))
+
+
+def upwind_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    left, right = system.shift(u, -1), system.shift(u, 1)
+    from_left = np.where(system.speed((left + u) / 2, t) > 0, system.transport(left, u, t), 0)
+    from_right = np.where(system.speed((u + right) / 2, t) < 0, system.transport(u, right, t), 0)
+    return np.asarray(u + dt * (from_left + from_right + system.source(u, t)))
+
+
+_direct = partial(Scheme, method_of_lines=False, transport_only=True)
+_CENTRED = r"\tfrac{c}{2}\left(u_{j+1}^n - u_{j-1}^n\right)"
+
+SCHEMES = (
+    _direct(
+        "lax-wendroff", "Lax–Wendroff", "A Taylor series in time, with u_tt = a²u_xx.",
+        lax_wendroff_step, order=2,
+        formula=rf"u_j^{{n+1}} = u_j^n - {_CENTRED}"
+        r" + \tfrac{c^2}{2}\left(u_{j+1}^n - 2u_j^n + u_{j-1}^n\right)",
+    ),
+    _direct(
+        "lax-friedrichs", "Lax–Friedrichs", "FTCS with u replaced by its neighbours' mean.",
+        lax_friedrichs_step, order=1,
+        formula=rf"u_j^{{n+1}} = \tfrac12\left(u_{{j+1}}^n + u_{{j-1}}^n\right) - {_CENTRED}",
+    ),
+    _direct(
+        "upwind", "Upwind", "One-sided, from the side the flow comes from.",
+        upwind_step, order=1,
+        formula=r"u_j^{n+1} = u_j^n - |c|\left(u_j^n - u_{j-\operatorname{sign} c}^n\right)",
+    ),
+)  # fmt: skip

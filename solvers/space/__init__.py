@@ -1,0 +1,1 @@
+"""Differences in space, boundaries, and the linear algebra of implicit steps."""
