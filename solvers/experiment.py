@@ -126,7 +126,9 @@ class Experiment:
         """A scheme with this experiment's choices."""
         scheme = self.scheme(id)
         # Only the knobs it reads, so that other sliders leave its cached results alone.
-        knobs = {name: getattr(self.timing if name == "dx" else self, name) for name in scheme.reads}
+        knobs = {
+            name: getattr(self.timing if name == "dx" else self, name) for name in scheme.reads
+        }
         method = Method(scheme, Knobs(**knobs), self.space, self.richardson)
         if scheme.order is None and self.richardson != "off":
             order = derived_order(method.plain, self.timing.courant, self.timing.r, 2, 2)

@@ -33,7 +33,9 @@ def eigenvalues(
     report(0)
     if method.richardson == "passive":
         fine = eigenvalues(method.on_doubled_grid, courant, 2 * r, boundary, closure, size)
-        return np.concatenate([eigenvalues(method.plain, courant, r, boundary, closure, size), fine**2])
+        return np.concatenate(
+            [eigenvalues(method.plain, courant, r, boundary, closure, size), fine**2]
+        )
     kinds = end_kinds(boundary, (courant, courant))
     equation = Equation(0, size, Formula.of(courant), r, boundary, end_kinds=kinds)
     timing = Timing(size, 1.0, 1, 1.0, abs(courant), courant, r, "dt")
@@ -76,7 +78,9 @@ def bounded_limit(
         return 0.0
 
     def grows(scale: float) -> bool:
-        return spectral_radius(method, scale * courant, scale * r, boundary, closure, size) > 1 + SLACK
+        return (
+            spectral_radius(method, scale * courant, scale * r, boundary, closure, size) > 1 + SLACK
+        )
 
     unit = 1 / max(abs(courant), r)
     top = known_unstable or (256 * unit if interior is None else interior * 0.9999)

@@ -44,7 +44,10 @@ def data_spectrum(equation: Equation, n: int) -> tuple[Array, Array]:
     """ξ and the initial data's amplitudes, as a share of the largest wave's; the mean is left out."""
     with np.errstate(all="ignore"):
         size = np.abs(np.fft.rfft(equation.initial_values(equation.grid(n)[:n])))
-    xi, size = 2 * np.pi * np.arange(1, len(size)) / n, np.where(size > 1e-13 * size.max(), size, 0)[1:]
+    xi, size = (
+        2 * np.pi * np.arange(1, len(size)) / n,
+        np.where(size > 1e-13 * size.max(), size, 0)[1:],
+    )
     starts = np.arange(0, len(xi), 1 + len(xi) // 256)
     return xi[starts], np.maximum.reduceat(size, starts) / (size.max() or 1)
 

@@ -62,7 +62,9 @@ def _latex_cell(cell: object) -> str:
     if isinstance(cell, float):
         small = 0 < abs(cell) < 1e-2
         mantissa, exponent = f"{cell:.3e}".split("e")
-        return rf"${mantissa}\times 10^{{{int(exponent)}}}$" if small else f"${number_latex(cell, 4)}$"
+        return (
+            rf"${mantissa}\times 10^{{{int(exponent)}}}$" if small else f"${number_latex(cell, 4)}$"
+        )
     return "{" + str(cell).translate(LATEX_ESCAPES) + "}"
 
 

@@ -60,7 +60,10 @@ def tokenize(text: str, variables: Collection[str]) -> list[Token]:
             digits = FRACTIONS.get(found, found.replace("−", "-"))
             tokens.append(Token("number", digits, position))
         elif match["raised"]:
-            tokens += [Token("^", "^", position), Token("number", found.translate(RAISED), position)]
+            tokens += [
+                Token("^", "^", position),
+                Token("number", found.translate(RAISED), position),
+            ]
         elif match["word"]:
             tokens += _names(match["word"], match.start("word") + 1, variables)
         elif match["symbol"]:

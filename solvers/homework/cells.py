@@ -10,7 +10,9 @@ from solvers.errors import InputError, quoted
 
 MAX_BYTES = 2 * 2**20
 COMMENT = re.compile(r"#|%|!|//")
-NUMBER = re.compile(r"([-+]?)([0-9]*)(?:\.([0-9]*))?(?:[ed]([-+]?[0-9]{1,3})|([-+][0-9]{3}))?", re.I)
+NUMBER = re.compile(
+    r"([-+]?)([0-9]*)(?:\.([0-9]*))?(?:[ed]([-+]?[0-9]{1,3})|([-+][0-9]{3}))?", re.I
+)
 NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)|\*+", re.I)
 # Delimiter (None for spaces) and decimal mark, the likelier first.
 DIALECTS = [
@@ -38,7 +40,9 @@ class Sheet:
         if found is not None:
             return found
         if NOT_FINITE.fullmatch(cell):
-            raise InputError(f"row {line.number}: {quoted(cell)} is not finite; did the run blow up?")
+            raise InputError(
+                f"row {line.number}: {quoted(cell)} is not finite; did the run blow up?"
+            )
         fault = f"{quoted(cell)} is not a number" if cell else "a cell is empty"
         if read_number(cell, "." if self.decimal == "," else ","):
             fault = f"{quoted(cell)} does not use the decimal mark of the other rows"

@@ -96,7 +96,9 @@ def _slips(experiment: Experiment, count: int) -> Iterator[tuple[str, list[Array
     yield "one step too few", [track.frames[0] for track in tracks]
     yield "one step too many", [track.frames[1] for track in tracks]
     if timing.courant and equation.boundary != "inflow":
-        velocity, flux = (Formula(Node("neg", (f.tree,))) for f in (equation.velocity, equation.flux))
+        velocity, flux = (
+            Formula(Node("neg", (f.tree,))) for f in (equation.velocity, equation.flux)
+        )
         mirrored = replace(equation, velocity=velocity, flux=flux)
         tracks = march(methods, mirrored, replace(timing, courant=-timing.courant), closure, end)
         yield "the opposite sign of a", [track.frames[0] for track in tracks]

@@ -81,11 +81,15 @@ def read_submission(data: bytes, column: str | None = None) -> Submission:
     sheet = read_sheet(data)
     places = _places(sheet)
     if len(places[0][1]) < LEAST:
-        raise InputError(f"row {sheet.lines[-1].number}: the file ends after fewer than {LEAST} points")
+        raise InputError(
+            f"row {sheet.lines[-1].number}: the file ends after fewer than {LEAST} points"
+        )
     names = [_plain(name) for name, _ in places]
     x = names.index("x") if "x" in names else None
     others = [k for k in range(len(places)) if k != x]
-    indexed = len(places) > 2 or names[0] in ("i", "j", "index") or (names[-1] == "u" and not names[0])
+    indexed = (
+        len(places) > 2 or names[0] in ("i", "j", "index") or (names[-1] == "u" and not names[0])
+    )
     if indexed and x != 0 and len(others) > 1 and _counts_up(sheet, places[0][1]):
         others.remove(0)
     wanted = [k for k in others if names[k] == _plain(column or "u")]

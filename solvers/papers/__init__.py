@@ -18,5 +18,7 @@ def reproduce(paper: str, runs: int = zlatev.BROWSER_RUNS) -> pd.DataFrame:
     """Published and computed values side by side. `runs` applies to zlatev."""
     if paper not in PAPERS:
         hint = suggestion(paper, PAPERS)
-        raise SettingError("paper", f"must be one of {', '.join(PAPERS)}, not {quoted(paper)}{hint}")
+        raise SettingError(
+            "paper", f"must be one of {', '.join(PAPERS)}, not {quoted(paper)}{hint}"
+        )
     return pd.DataFrame(zlatev.rows(runs) if paper == "zlatev" else PAPERS[paper].rows())

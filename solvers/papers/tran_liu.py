@@ -11,7 +11,9 @@ from solvers.runs.norms import error_norm
 from solvers.runs.reference import reference_for
 
 TITLE = "Tran and Liu"
-CITATION = "Q. Tran and J. Liu, Modified Iterated Crank-Nicolson Method with Improved Accuracy (2018)."
+CITATION = (
+    "Q. Tran and J. Liu, Modified Iterated Crank-Nicolson Method with Improved Accuracy (2018)."
+)
 SCHEMES = ("icn", "theta-icn", "swapped-icn-tl", "ga-icn", "aa-icn")
 TABLES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 NOTES = (

@@ -56,7 +56,9 @@ def plan(
     runs: int, problems: Sequence[str] = (), modes: Sequence[str] = ()
 ) -> Iterator[tuple[str, str, int]]:
     if not isinstance(runs, int) or not 1 <= runs <= MAX_RUNS:
-        raise SettingError("runs", f"must be a whole number from 1 to {MAX_RUNS}, not {quoted(runs)}")
+        raise SettingError(
+            "runs", f"must be a whole number from 1 to {MAX_RUNS}, not {quoted(runs)}"
+        )
     for problem in problems or CONCLUSIONS:
         for mode in modes or MODES:
             yield from ((problem, mode, run) for run in range(1, runs + 1))

@@ -126,7 +126,9 @@ def roughness(equation: Equation) -> str | None:
         coarse, fine = bend(1024), bend(16384)
         u = equation.initial_values(equation.grid(64))
         size = np.abs(u).max()
-        for kind, data, value in zip(equation.end_kinds, equation.end_data, u[[0, -1]], strict=True):
+        for kind, data, value in zip(
+            equation.end_kinds, equation.end_data, u[[0, -1]], strict=True
+        ):
             if kind == "value" and abs(data(equation.t_start) - value) > 1e-6 * size:
                 return "a jump"
     if fine <= 1e-12 * size or coarse > 100 * fine:

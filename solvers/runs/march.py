@@ -37,7 +37,9 @@ def march(
             for method in direct:
                 first = None
                 if method.richardson == "active":  # its first step reads the data on both grids
-                    (track,) = step_batch([method], equation, u, timing, closure, np.ones(1, int), limit)
+                    (track,) = step_batch(
+                        [method], equation, u, timing, closure, np.ones(1, int), limit
+                    )
                     first = track.frames[0]
                 tracks[method] = advance_modes(method, u, timing, steps, limit, first)
                 report(0)

@@ -48,7 +48,9 @@ class Derivative:
         slopes = np.zeros(self.edge)
         if self.periodic:
             row = self.stencil.row()
-            return [{(i + k) % self.points: w for k, w in row.items()} for i in self.edge_rows], slopes
+            return [
+                {(i + k) % self.points: w for k, w in row.items()} for i in self.edge_rows
+            ], slopes
         left = list(END_ROWS[order][: self.edge])
         if boundary == "neumann":  # ghost points: u₋ₖ = u₊ₖ − 2kΔx·slope
             explicit = SPACES["central4" if self.edge > 1 else "central2"]

@@ -42,7 +42,9 @@ class Ends:
         # A staged scheme takes the one-sided closure inside L, so it has nothing to impose.
         imposed = not staged or bool(self.closure.new)
         self.outflow = [
-            place for place, kind in zip(places, kinds, strict=True) if kind == "outflow" and imposed
+            place
+            for place, kind in zip(places, kinds, strict=True)
+            if kind == "outflow" and imposed
         ]
         # Each closure's share from the old levels, fixed when a step begins.
         self.known: dict[int, Scalar] = {}
@@ -72,7 +74,9 @@ class Ends:
 
     def impose_closure(self, u: Array) -> None:
         for index, inward in self.outflow:
-            u[..., index : index + 1] = self.known[index] + _inner(u, index, inward, self.closure.new)
+            u[..., index : index + 1] = self.known[index] + _inner(
+                u, index, inward, self.closure.new
+            )
 
     def impose_known(self, known: Array, t: float) -> None:
         """Write the right-hand sides of an implicit step's boundary rows."""

@@ -31,7 +31,9 @@ class Jacobian:
         closure = np.array(ends.closure_entries()).reshape(-1, 3).T
         rows, columns = closure[:2].astype(int) * self.blocks
         fixed = [(rows, columns, closure[2])]
-        for block, (term, (i, j, _)) in enumerate(zip(operator.terms, self.entries, strict=True), 1):
+        for block, (term, (i, j, _)) in enumerate(
+            zip(operator.terms, self.entries, strict=True), 1
+        ):
             if term.derivative.stencil.mass:
                 places += [(own, own + block), (own[i] + block, own[j])]
                 mi, mj, mass = term.derivative.mass_triplets()

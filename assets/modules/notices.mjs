@@ -1,0 +1,27 @@
+// The message line and the connection notice. Text goes in as text, never as markup.
+
+const reasons = new Map();
+
+function made(tag, textContent, more = {}) {
+  return Object.assign(document.createElement(tag), { textContent, ...more });
+}
+
+// complaint: {text, setting, command}, or nothing to clear the line.
+export function showMessage(complaint) {
+  for (const box of document.querySelectorAll("[aria-invalid]")) box.removeAttribute("aria-invalid");
+  const line = document.getElementById("message");
+  line.replaceChildren();
+  if (!complaint) return;
+  const words = made("p", complaint.text);
+  if (complaint.command) words.append(made("code", complaint.command));
+  const close = made("button", "×", { ariaLabel: "Dismiss the message", onclick: () => line.replaceChildren() });
+  line.append(words, close);
+  if (!complaint.mended) document.getElementById(`${complaint.setting}-box`)?.setAttribute("aria-invalid", "true");
+}
+
+export function showConnection(channel, reason) {
+  reasons.set(channel, reason);
+  const text = [...reasons.values()].find(Boolean) ?? "";
+  const line = document.getElementById("connection");
+  if (line.textContent !== text) line.textContent = text;
+}

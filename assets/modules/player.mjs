@@ -1,0 +1,203 @@
+// Plays a run's frames. It imports nothing, so the offline export can carry it as it is.
+
+const FRAME_RATE = 30;
+const SHORTEST_LOOP = 4; // seconds
+const REST_AT_END = 700; // ms
+const AT_ONCE = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
+
+const CONTROLS = `
+  <button id="play-button" class="primary"></button>
+  <button id="back-button" aria-label="One frame back">‹</button>
+  <button id="forward-button" aria-label="One frame forward">›</button>
+  <input id="scrubber" type="range" min="0" max="1" step="1" aria-label="Playback time">
+  <span id="clock"></span>
+  <button id="zoom-button" hidden>Reset zoom</button>
+  <select id="speed-select" aria-label="Playback speed">
+    ${[0.1, 0.25, 0.5, 1, 2, 4].map((s) => `<option value="${s}" ${s === 1 ? "selected" : ""}>${s}×</option>`).join("")}
+  </select>`;
+
+function decoded(text, Type) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+// Every half-precision number, by its bits.
+const HALVES = Float32Array.from({ length: 65536 }, (_, bits) => {
+  const exponent = (bits >> 10) & 31;
+  const fraction = (bits & 1023) / 1024;
+  const size = exponent === 31 ? NaN : exponent ? (1 + fraction) * 2 ** (exponent - 15) : fraction * 2 ** -14;
+  return bits >> 15 ? -size : size;
+});
+
+const element = (id) => document.getElementById(id);
+
+export class Player {
+  constructor() {
+    element("playback").innerHTML = CONTROLS;
+    this.plot = element("solution-plot");
+    this.run = null;
+    this.time = 0;
+    this.frame = -1;
+    this.zoom = {};
+    this.restUntil = 0;
+    this.setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+
+    element("play-button").onclick = () => this.setPlaying(!this.playing);
+    element("back-button").onclick = () => this.seek(this.frame - 1);
+    element("forward-button").onclick = () => this.seek(this.frame + 1);
+    element("scrubber").oninput = (event) => this.seek(Number(event.target.value));
+    element("zoom-button").onclick = () => this.resetZoom();
+    // Redrawing under the pointer would cancel the zoom box.
+    this.plot.addEventListener("pointerdown", () => (this.held = true));
+    for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (this.held = false), true);
+    new ResizeObserver(() => this.run && this.plot.offsetWidth && this.redraw()).observe(this.plot);
+
+    let before = 0;
+    const tick = (now) => {
+      this.advance(now, Math.min(now - before, 100) / 1000);
+      before = now;
+      requestAnimationFrame(tick);
+    };
+    requestAnimationFrame(tick);
+  }
+
+  get shownTime() {
+    return this.run && !this.run.still ? this.run.times[this.frame] : this.time;
+  }
+
+  setPlaying(playing) {
+    this.playing = playing;
+    if (!playing) this.time = this.shownTime;
+    element("play-button").textContent = playing ? "Pause" : "Play";
+  }
+
+  seek(frame) {
+    if (!this.run || this.run.still) return;
+    this.show(Math.max(0, Math.min(frame, this.run.times.length - 1)));
+    this.setPlaying(false);
+  }
+
+  advance(now, seconds) {
+    const run = this.run;
+    if (!run || run.still || !this.playing || this.held || now < this.restUntil || !this.plot.offsetWidth) return;
+    const [first, last] = [run.times[0], run.times.at(-1)];
+    const loop = Math.max(SHORTEST_LOOP, run.times.length / FRAME_RATE) / element("speed-select").value;
+    this.time = this.time >= last ? first : Math.min(last, this.time + ((last - first) * seconds) / loop);
+    if (this.time === last) this.restUntil = now + REST_AT_END / element("speed-select").value ** 2;
+    const frame = this.nearest(this.time);
+    if (frame !== this.frame) this.show(frame);
+  }
+
+  nearest(time) {
+    const gaps = this.run.times.map((t) => Math.abs(t - time));
+    return gaps.indexOf(Math.min(...gaps));
+  }
+
+  // Takes a new run at the same playback time and zoom.
+  load(packed) {
+    const old = this.run;
+    const { data, layout } = packed.figure;
+    if (packed.still && old) {
+      this.time = this.shownTime;
+      // While a slider moves the error axis holds still, so that the error is seen to change.
+      const ratio = layout.yaxis2.range[1] / old.figure.layout.yaxis2.range[1];
+      if (ratio <= 1 && ratio > 0.05) layout.yaxis2.range = old.figure.layout.yaxis2.range;
+    }
+    const sameFrame = old && ["xaxis", "yaxis"].every((name) => overlaps(old.figure.layout[name], layout[name]));
+    if (!sameFrame) this.zoom = {};
+    if (sameFrame && packed.still) layout.yaxis.range = old.figure.layout.yaxis.range;
+    this.run = {
+      ...packed,
+      exact: decoded(packed.exact, Float32Array),
+      scales: decoded(packed.scales, Float64Array),
+      errors: decoded(packed.errors, Uint16Array),
+      indices: packed.indices && decoded(packed.indices, Uint32Array),
+    };
+    this.frame = this.nearest(this.time);
+    if (!packed.still) {
+      this.time = Math.max(packed.times[0], Math.min(this.time, packed.times.at(-1)));
+      element("scrubber").max = packed.times.length - 1;
+    }
+    this.plot.setAttribute("aria-label", packed.figure.summary);
+    const look = JSON.stringify([data, layout]);
+    if (look === this.look) this.show(this.frame);
+    else this.redraw();
+    this.look = look;
+  }
+
+  curves(frame) {
+    const { points, times, exact, errors, scales, indices, size, known, left, dx, figure } = this.run;
+    const start = frame * points;
+    const x = Array.from({ length: points }, (_, j) => left + dx * (indices ? indices[start + j] : j));
+    const base = x.map((_, j) => exact[start + j] * size);
+    const nothing = x.map(() => null);
+    const solutions = [];
+    const gaps = [];
+    for (let scheme = 0; scheme < (figure.data.length - 1) / 2; scheme++) {
+      const row = scheme * times.length + frame;
+      const gap = x.map((_, j) => HALVES[errors[row * points + j]] * scales[row]);
+      solutions.push(gap.map((value, j) => base[j] + value));
+      gaps.push(known[frame] ? gap : nothing);
+    }
+    return [known[frame] ? base : nothing, ...solutions, ...gaps].map((y) => ({ x, y }));
+  }
+
+  redraw() {
+    const curves = this.curves(this.frame);
+    const { data, layout } = structuredClone(this.run.figure);
+    for (const [name, range] of Object.entries(this.zoom)) layout[name].range = [...range];
+    const first = !this.plot.data;
+    data.forEach((trace, k) => Object.assign(trace, curves[k]));
+    Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth, height: this.plot.clientHeight }, CONFIG);
+    if (first) {
+      this.plot.on("plotly_relayout", (change) => this.noteZoom(change));
+      this.plot.on("plotly_doubleclick", () => this.resetZoom());
+    }
+    this.label();
+  }
+
+  show(frame) {
+    this.frame = frame;
+    // A newer frame may interrupt this one, which rejects its promise.
+    Plotly.animate(this.plot, { data: this.curves(frame) }, AT_ONCE).catch(() => {});
+    this.label();
+  }
+
+  label() {
+    const { times, steps, lastStep, stops, still, points, gridPoints } = this.run;
+    const time = times[this.frame];
+    const clock = `t = ${time >= 1000 ? time.toFixed(0) : time.toPrecision(4)}`;
+    element("clock").textContent = `${clock} · step ${steps[this.frame]}/${lastStep}`;
+    element("clock").dataset.time = time;
+    element("scrubber").setAttribute("aria-valuetext", clock);
+    if (!still) element("scrubber").value = this.frame;
+    element("zoom-button").hidden = !Object.keys(this.zoom).length;
+    const labels = stops.filter((stop) => stop.time <= time * (1 + 1e-12)).map((stop) => [stop.text, "stop"]);
+    if (points < gridPoints) labels.push([`${points} of ${gridPoints} points drawn`, "thinned"]);
+    if (String(labels) === this.labels) return;
+    this.labels = String(labels);
+    element("stops").replaceChildren(
+      ...labels.map(([textContent, className]) => Object.assign(document.createElement("span"), { textContent, className })),
+    );
+  }
+
+  noteZoom(change) {
+    for (const name of ["xaxis", "yaxis", "yaxis2"]) {
+      if (Object.keys(change).some((key) => key.startsWith(`${name}.range`))) this.zoom[name] = [...this.plot.layout[name].range];
+    }
+    this.label();
+  }
+
+  resetZoom() {
+    this.zoom = {};
+    this.redraw();
+  }
+}
+
+// Whether two axes cover much the same stretch.
+function overlaps({ range: a }, { range: b }) {
+  return Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]) < 0.1 * (a[1] - a[0]);
+}

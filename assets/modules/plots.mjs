@@ -1,0 +1,78 @@
+// Puts the server's children and figures on the page, and saves figures as pictures.
+
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+const shownChildren = new Map();
+const wanted = new Map(); // figures that wait for their element, or for their turn
+const element = (id) => document.getElementById(id);
+
+const resizer = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const [width, height] = [target.clientWidth, target.clientHeight];
+    if (!target.isConnected) resizer.unobserve(target);
+    else if (width && (width !== target.layout?.width || height !== target.layout?.height)) {
+      Plotly.relayout(target, { width, height });
+    }
+  }
+});
+
+export function draw(plot, figure) {
+  const size = { width: plot.clientWidth || 400, height: plot.clientHeight || 300 };
+  Plotly.react(plot, figure.data, { ...figure.layout, ...size }, CONFIG);
+  plot.setAttribute("aria-label", figure.summary);
+  plot.classList.remove("stale");
+  resizer.observe(plot);
+}
+
+// One figure a turn, so that a page of them does not freeze the controls.
+function drawNext(patience) {
+  const id = [...wanted.keys()].find(element);
+  if (id) {
+    draw(element(id), wanted.get(id));
+    wanted.delete(id);
+  } else if (patience === 0) wanted.clear();
+  if (wanted.size) setTimeout(drawNext, id ? 0 : 30, id ? 100 : patience - 1);
+  else delete document.body.dataset.drawing;
+}
+
+export function showFigures(figures = {}) {
+  for (const [id, figure] of Object.entries(figures)) wanted.set(id, figure);
+  if (wanted.size && !("drawing" in document.body.dataset)) {
+    document.body.dataset.drawing = "";
+    setTimeout(drawNext, 0, 100);
+  }
+}
+
+export function showChildren(children = {}) {
+  for (const [id, content] of Object.entries(children)) {
+    const text = JSON.stringify(content);
+    if (shownChildren.get(id) !== text) {
+      const focused = element(id).contains(document.activeElement) && document.activeElement;
+      dash_clientside.set_props(id, { children: content });
+      if (focused) setTimeout(refocus, 50, element(id), { ...focused.dataset });
+    }
+    shownChildren.set(id, text);
+    element(id).classList.remove("stale");
+  }
+}
+
+// A keyboard user keeps their place when the button they pressed is rebuilt.
+function refocus(parent, data) {
+  if (document.activeElement !== document.body) return;
+  const same = (button) => JSON.stringify({ ...button.dataset }) === JSON.stringify(data);
+  [...parent.querySelectorAll("button")].find(same)?.focus();
+}
+
+// Numbers from other settings must not pass for current ones.
+export function markStale(view) {
+  for (const result of element(`${view}-view`).querySelectorAll(".result")) result.classList.add("stale");
+}
+
+export function saveFigure(id, format) {
+  const plot = element(id);
+  if (!plot.data) return;
+  const layout = { ...plot.layout, paper_bgcolor: "#fff", plot_bgcolor: "#fff" };
+  layout.showlegend = plot.data.some((trace) => trace.name && trace.showlegend !== false);
+  const size = { width: 900, height: 600, scale: format === "png" ? 2 : 1 };
+  const filename = `thetalab-${id.replace("-plot", "")}`;
+  Plotly.downloadImage(structuredClone({ data: plot.data, layout }), { format, filename, ...size });
+}

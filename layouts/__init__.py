@@ -1,0 +1,1 @@
+"""The dashboard: components, figures, and the plain functions behind its callbacks."""

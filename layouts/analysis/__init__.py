@@ -1,0 +1,1 @@
+"""The Analysis view: what theory predicts, beside what a run does."""

@@ -1,0 +1,106 @@
+"""The Analysis view's components, and the stages in which it fills."""
+
+from typing import Any
+
+from dash import html
+
+from layouts.analysis import measured, theory
+from layouts.exchange import Ask, Piece, View
+from layouts.lab.ladder import affordable_levels, climbed
+from layouts.parts import attributes, labelled, note, page_button, panel, plot_panel, slot
+from layouts.server.admission import admitted, frames_within
+from layouts.server.hosting import Hosting
+from layouts.spacetime import QUANTITIES, quantity_buttons, spacetime
+from solvers.analysis.histories import histories
+from solvers.analysis.work import work_curves
+from solvers.experiment import Experiment
+from solvers.runs.budget import run_cost
+
+
+def layout() -> list[Any]:
+    def focused(title: str, id: str) -> list[Any]:
+        return [title, html.Span(id=f"{id}-of")]
+
+    legend = html.Div(id="analysis-legend", className="chips", role="group",
+                      **attributes(aria_label="Scheme in focus"))  # fmt: skip
+    return [
+        html.Div([legend, slot("analysis-notes")], className="full bar"),
+        plot_panel("Dissipation", "dissipation-plot"),
+        plot_panel("Phase speed", "phase-speed-plot"),
+        plot_panel("Group velocity", "group-velocity-plot"),
+        plot_panel(focused("Stability region", "region"), "region-plot",
+                   note("Dots are the eigenvalues of ΔtL. All must lie in the blue.")),
+        plot_panel("g(ξ) and the unit circle", "gain-plot",
+                   note("A curve that leaves the circle grows.")),
+        plot_panel(focused("Stencil", "stencil"), "stencil-plot",
+                   note("Weights of one plain step; rings are the new level.")),
+        panel("Modified equation", slot("modified-latex"), slot("modified-table"), className="wide"),
+        panel(focused("Update formulas", "formulas"), slot("formulas")),
+        plot_panel("Prediction against measurement", "norm-plot", slot("prediction-note")),
+        plot_panel(focused("Space and time", "spacetime"), "spacetime-plot",
+                   html.Div(id="spacetime-quantity", className="chips"), className="wide"),
+        plot_panel("Mass", "mass-plot"),
+        plot_panel("Total variation", "variation-plot"),
+        plot_panel("Extrema", "extrema-plot"),
+        plot_panel("Error against work", "work-plot"),
+        panel("Which is cheapest?", slot("work-table"), className="wide"),
+    ]  # fmt: skip
+
+
+def _theory(ask: Ask, experiment: Experiment) -> Piece:
+    focus = ask.method_in(experiment)
+    notes = ["Grey bars are the data's spectrum; the thick grey line is exact."]
+    if any(method.scheme.levels == 3 for method in experiment.methods):
+        notes.append("A thin line is a three-level scheme's second root.")
+    if experiment.richardson == "passive":
+        notes.append("Passive extrapolation has no single gain; these are of its first step.")
+    if not experiment.equation.diagonal:
+        notes.append("Theory is for the linear periodic equation at the largest wave speed.")
+    children = {
+        "analysis-legend": [
+            page_button(labelled(m), "focus", m.key, m == focus, className="chip")
+            for m in experiment.methods
+        ],
+        "analysis-notes": note(" ".join(notes)),
+        "modified-table": theory.modified_table(experiment),
+        **{f"{id}-of": f": {focus.name}" for id in ("region", "stencil", "formulas", "spacetime")},
+    }
+    if not ask.drag:  # typesetting is too slow to follow a slider
+        children["modified-latex"] = theory.modified_latex(experiment, focus)
+        children["formulas"] = theory.formulas(experiment, focus)
+    figures = theory.wave_figures(experiment)
+    figures["region-plot"] = theory.region_figure(experiment, focus, 61 if ask.drag else 121)
+    figures["stencil-plot"] = theory.stencil_figure(experiment, focus)
+    return Piece(children, figures, more=True)
+
+
+def _histories(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
+    frames = frames_within(experiment, hosting.budget, 120, fast=False)
+    with admitted(experiment, run_cost(experiment, frames, fast=False), hosting.budget):
+        found = histories(experiment, frames)
+    quantity = ask.quantity if ask.quantity in QUANTITIES else "solution"
+    picture = spacetime(found.run, found.run[ask.method_in(experiment).key], quantity)
+    return Piece(
+        {
+            "prediction-note": measured.prediction_note(found),
+            "spacetime-quantity": quantity_buttons(quantity),
+        },
+        measured.history_figures(found) | {"spacetime-plot": picture},
+        more=True,
+    )
+
+
+def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
+    if ask.stage == 0:
+        return _theory(ask, experiment)
+    if ask.stage == 1:
+        return _histories(ask, experiment, hosting)
+    levels = climbed(experiment, hosting.budget, affordable_levels(experiment, hosting.budget) or 1)
+    curves = work_curves(experiment, levels)
+    return Piece(
+        {"work-table": measured.work_table(curves)},
+        {"work-plot": measured.work_figure(curves, experiment.norm)},
+    )
+
+
+VIEW = View("analysis", "Analysis", layout, fill)

@@ -1,0 +1,109 @@
+"""The two callbacks, as plain functions from a request's JSON to its answer's."""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+
+from layouts.exchange import Ask, Json, View
+from layouts.form import equation_line, form, typeset_formulas
+from layouts.lab.animation import animation, frames_wanted, still
+from layouts.lab.stability_map import stability_map, verdict_list
+from layouts.lessons.view import strip
+from layouts.parts import note
+from layouts.server.admission import (
+    Busy, Refusal, admitted, experiment_from, frames_within, salvaged,
+)  # fmt: skip
+from layouts.server.hosting import Hosting
+from layouts.shell import VIEWS
+from solvers.errors import InputError, SettingError, quoted
+from solvers.experiment import Experiment
+from solvers.runs.budget import run_cost
+from solvers.runs.simulation import simulate
+from solvers.settings import written
+
+LOG = logging.getLogger("thetalab")
+UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."
+
+
+def complaint(error: InputError) -> Json:
+    return {
+        "text": str(error),
+        "setting": error.setting if isinstance(error, SettingError) else None,
+        "command": error.command if isinstance(error, Refusal) else None,
+    }
+
+
+def _guarded(work: Callable[[Ask, Hosting], Json], request: object, hosting: Hosting) -> Json:
+    number = request.get("number") if isinstance(request, dict) else None
+    try:
+        with np.errstate(all="ignore"):  # an unstable run overflows, and that is the lesson
+            answer = work(Ask.read(request), hosting)
+    except Busy:
+        answer = {"busy": True}
+    except InputError as error:
+        answer = {"refused": complaint(error)}
+    except Exception:
+        LOG.exception("A request failed")
+        answer = {"refused": complaint(InputError(UNEXPECTED))}
+    return answer | {"number": number if type(number) is int and 0 <= number < 2**50 else None}
+
+
+def _view(ask: Ask) -> View:
+    if ask.view not in VIEWS:
+        raise SettingError("view", f"must be one of {', '.join(VIEWS)}, not {quoted(ask.view)}")
+    return VIEWS[ask.view]
+
+
+def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, list[str]]:
+    frames = frames_within(experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment))
+    with admitted(experiment, run_cost(experiment, frames), hosting.budget):
+        if ask.drag:
+            return still(experiment, ask.at), []
+        run = simulate(experiment, frames)
+        return animation(run), list(run.notes)
+
+
+def _run(ask: Ask, hosting: Hosting) -> Json:
+    view, fault = _view(ask), None
+    if ask.lenient:
+        experiment, fault = salvaged(ask.settings, hosting.budget)
+    else:
+        experiment = experiment_from(ask.settings, hosting.budget)
+    children: Json = {}
+    answer: Json = {
+        "settings": {name: written(value) for name, value in experiment.settings().items()},
+        "leftOut": fault and complaint(fault),
+        "form": form(experiment, brief=ask.drag),
+        "children": children,
+    }
+    if not ask.drag:
+        children |= {"equation": equation_line(experiment), "lesson-strip": strip(ask, hosting)}
+        hidden: Json = {"problem-typeset": [], "scheme-typeset": []}
+        children |= typeset_formulas(experiment) if ask.typeset else hidden
+    if view.played:
+        answer["animation"], notes = _played(ask, view.played(ask, experiment), hosting)
+        if not ask.drag:
+            children["run-notes"] = [note(text) for text in notes]
+    if view.id == "lab":
+        focus = ask.method_in(experiment)
+        with hosting.budget.enforced():
+            children["verdicts"] = verdict_list(experiment, focus)
+        answer["map"] = stability_map(experiment, focus, ask.map_key)
+        answer["weights"] = {m.key: m.scheme.weight for m in experiment.methods}
+        answer["focus"] = focus.key
+    return answer
+
+
+def _fill(ask: Ask, hosting: Hosting) -> Json:
+    return dict(vars(_view(ask).fill(ask, experiment_from(ask.settings, hosting.budget), hosting)))
+
+
+def answer_run(request: object, hosting: Hosting) -> Json:
+    """Checks the settings; gives the controls' state, the animation, the verdicts and the map."""
+    return _guarded(_run, request, hosting)
+
+
+def answer_view(request: object, hosting: Hosting) -> Json:
+    """Gives one stage of the open view's slower panels."""
+    return _guarded(_fill, request, hosting)

@@ -1,0 +1,65 @@
+"""Builds the Dash app and wires its callbacks."""
+
+import mimetypes
+from functools import partial
+
+from dash import ClientsideFunction, Dash, Input, Output
+
+from layouts.answers import answer_run, answer_view
+from layouts.controls import BOXES, SLIDERS
+from layouts.exports import ASSETS
+from layouts.server.hosting import Hosting
+from layouts.server.http import content_security_policy, harden
+from layouts.server.routes import PLOTLY, add_routes
+from layouts.shell import page
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="PREFIXassets/icon.svg">{%css%}</head>
+<body>
+<noscript>θ-Lab needs JavaScript.</noscript>
+{%app_entry%}
+<div hidden>{%config%}{%scripts%}{%renderer%}</div>
+</body>
+</html>"""
+
+
+def _wire(app: Dash, hosting: Hosting) -> None:
+    for channel, answer in (("run", answer_run), ("view", answer_view)):
+        app.callback(Output(f"{channel}-answer", "data"), Input(f"{channel}-request", "data"))(
+            partial(answer, hosting=hosting)
+        )
+    # Each of these is handed to the browser's own code, in assets/main.mjs.
+    heard = [
+        *(Input(f"{channel}-answer", "data") for channel in ("run", "view")),
+        *(Input(f"{name}-thumb", "value") for name in SLIDERS),
+        *(Input(f"{name}-box", "value") for name in (*SLIDERS, *BOXES)),
+        Input("upload", "contents"),
+    ]
+    for source in heard:
+        app.clientside_callback(ClientsideFunction("thetalab", "heard"), source)
+
+
+def create_app(hosting: Hosting | None = None) -> Dash:
+    hosting = hosting or Hosting.from_environment()
+    mimetypes.add_type("text/javascript", ".mjs")  # Windows may not know it
+    app = Dash(
+        __name__,
+        title="θ-Lab",
+        update_title=None,
+        index_string=INDEX.replace("PREFIX", hosting.prefix),
+        assets_folder=str(ASSETS),
+        assets_path_ignore=["^modules$"],  # main.mjs imports them
+        external_scripts=[{"src": hosting.prefix + PLOTLY, "defer": "defer"}],
+        requests_pathname_prefix=hosting.prefix,
+        routes_pathname_prefix="/",
+        prevent_initial_callbacks=True,
+        health_endpoint="healthz",
+        enable_mcp=False,
+    )
+    app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
+    app.layout = page()
+    _wire(app, hosting)
+    add_routes(app.server, hosting)
+    harden(app.server, hosting, content_security_policy(app.csp_hashes(), hosting))
+    return app

@@ -1,0 +1,1 @@
+"""The Lab view: the animation, the stability map and the convergence table."""

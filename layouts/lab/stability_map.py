@@ -1,0 +1,85 @@
+"""The stability map's figure, and the verdicts beneath it."""
+
+from typing import Any
+
+from dash import html
+
+from layouts.exchange import Json
+from layouts.figures import XI_AXIS, axis, curve, figure, gain_contours
+from layouts.parts import note, page_button, swatch
+from solvers.analysis.maps import MapPlane, gain_map, locate, maximum_principle_bound
+from solvers.analysis.verdict import verdict, verdict_notes
+from solvers.cache import cached
+from solvers.experiment import Experiment
+from solvers.schemes.method import Method
+
+SYMBOLS = {
+    "theta": "θ", "theta1": "θ₁", "theta_o": "θₒ", "xi": "ξ",
+    "beta": "β", "gamma": "γ", "cfl": "CFL", "r": "r",
+}  # fmt: skip
+TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "ξ = kΔx"}
+
+
+@cached
+def map_figure(plane: MapPlane) -> Json:
+    across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
+    data = [gain_contours(*gain_map(plane), f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
+    notes = []
+    if bound := maximum_principle_bound(plane):
+        data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
+        notes.append({
+            "text": "maximum principle holds", "x": 0.98, "y": 0.02, "xref": "paper",
+            "yref": "paper", "showarrow": False, "bgcolor": "rgba(255,255,255,0.75)",
+            "font": {"size": 12},
+        })  # fmt: skip
+    ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
+    summary = (
+        f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
+        "decays, orange where it grows, with a line where the gain is 1."
+    )
+    return figure(
+        data, summary,
+        axis(TITLES.get(plane.across, across), fixedrange=True, showgrid=False, **ticks),
+        axis(TITLES.get(plane.up, up), range=[0, plane.height], fixedrange=True, showgrid=False),
+        annotations=notes,
+    )  # fmt: skip
+
+
+def stability_map(experiment: Experiment, method: Method, known_key: str) -> Json:
+    """Where the run lies on the map, and the map itself unless the browser has it."""
+    plane, marker = locate(method, experiment.timing)
+    shown = plane.method
+    identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
+    key = repr((*identity, plane.width, plane.height, plane.unit))
+    across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
+    title = f"{method.name}: |g({across}, {up})|"
+    if plane.across != "xi" and experiment.timing.cfl and experiment.timing.r:
+        title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
+    return {
+        "key": key, "figure": None if key == known_key else map_figure(plane), "title": title,
+        "start": marker.start, "end": marker.end, "perControl": marker.per_control,
+        "weight": None if plane.across == "xi" else plane.across, "control": plane.control,
+    }  # fmt: skip
+
+
+def marked_map(experiment: Experiment, method: Method) -> Json:
+    """The map with the run's modes on it, as a figure complete in itself."""
+    plane, marker = locate(method, experiment.timing)
+    x, y = zip(marker.start, marker.end, strict=True)
+    drawn = map_figure(plane)
+    return drawn | {"data": [*drawn["data"], curve(x, y, {"color": "#1c2430", "width": 3})]}
+
+
+def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:
+    rows = []
+    for method in experiment.methods:
+        found = verdict(experiment, method)
+        content = [
+            swatch(method.scheme.id),
+            html.B(method.name),
+            html.Span(("✓ " if found.stable else "✕ ") + found.words),
+        ]
+        kind = "verdict stable" if found.stable else "verdict unstable"
+        rows.append(page_button(content, "focus", method.key, method == focus, className=kind))
+    notes = verdict_notes(experiment)
+    return [note(" ".join(notes)), *rows] if notes else rows

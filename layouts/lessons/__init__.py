@@ -1,0 +1,1 @@
+"""The Lessons view, and the Markdown files behind it."""

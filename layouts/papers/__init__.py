@@ -1,0 +1,1 @@
+"""The Papers view: published results beside recomputed ones."""

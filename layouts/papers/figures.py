@@ -1,0 +1,70 @@
+"""The papers' figures, drawn from our own runs."""
+
+import numpy as np
+
+from layouts.exchange import Json
+from layouts.figures import axis, curve, figure, scheme_curve
+from layouts.lab.stability_map import map_figure
+from layouts.style import COLOURS, EXACT_LINE
+from solvers.analysis.histories import quantities
+from solvers.analysis.maps import weight_plane
+from solvers.experiment import Experiment
+from solvers.papers import leiler_rezzolla, zlatev
+from solvers.runs.simulation import simulate, simulate_at
+
+X, U = "<i>x</i>", "<i>u</i>"
+
+
+def stability_region(scheme: str, up: str, height: float) -> tuple[Json, Experiment]:
+    run = Experiment(problem="advection" if up == "beta" else "diffusion", schemes=scheme)
+    return map_figure(weight_plane(run.methods[0], up, height)), run
+
+
+def solutions(experiment: Experiment, zoomed: bool) -> tuple[Json, Experiment]:
+    """At the end time; zoomed, round the crest, where the schemes can be told apart."""
+    run = simulate(experiment)
+    reach = max(2, len(run.x) // 50)
+    crest = int(run.exact.argmax())
+    at = np.arange(crest - reach, crest + reach + 1) if zoomed else np.arange(len(run.x))
+    x = run.x[0] + at * experiment.timing.dx
+    data = [curve(x, run.exact.take(at, mode="wrap"), EXACT_LINE, "Exact", "f8")]
+    for result in run.results:
+        data.append(
+            scheme_curve(result.method, x, result.frames[-1].take(at, mode="wrap"), dtype="f8")
+        )
+    errors = (f"{r.method.name} {r.errors['linf']:.1e}" for r in run.results)
+    summary = f"Solutions at t = {run.t:.3g}. Largest errors: {', '.join(errors)}."
+    return figure(data, summary, axis(X), axis(U), showlegend=True), experiment
+
+
+def pulses(norms: bool) -> tuple[Json, Experiment]:
+    """Leiler and Rezzolla's figure 3: its upper panel, or its lower one."""
+    data, losses = [], []
+    cases = ((0.5, "theta-icn"), (0.6, "theta-icn"), (0.8, "theta-icn"), (0.6, "swapped-icn"))
+    for (theta, scheme), colour, dash in zip(
+        cases, COLOURS, ("solid", "dash", "longdash", "dot"), strict=False
+    ):
+        run = simulate(leiler_rezzolla.pulse(theta, scheme), 50)
+        frames, name = run.results[0].frames, f"θ = {theta}" + ", swapped" * (scheme != "theta-icn")
+        l2 = quantities(frames, run.experiment.timing.dx, True)["l2"]
+        x, y = (run.times, l2) if norms else (run.x, frames[-1])
+        data.append(curve(x, y, {"color": colour, "dash": dash, "width": 2.2}, name))
+        losses.append(f"{name}: {1 - l2[-1] / l2[0]:.1%}")
+    if not norms:
+        data.insert(0, curve(run.x, run.exact, EXACT_LINE, "Exact"))
+    axes = (axis("<i>t</i>"), axis("L₂ norm")) if norms else (axis(X), axis(U))
+    summary = f"A Gaussian over ten laps. L₂ norm lost with {'; '.join(losses)}."
+    return figure(data, summary, *axes, showlegend=True), leiler_rezzolla.pulse(0.8)
+
+
+def snapshot(problem: str, hour: int) -> tuple[Json, Experiment]:
+    """From run 1, whose errors can be seen."""
+    experiment = zlatev.experiment(problem, "active", 1).replace(with_plain=True)
+    run = simulate_at(experiment, np.array([experiment.timing.steps // zlatev.HOURS * hour]))
+    data = [curve(run.x, run.exact, EXACT_LINE, "Exact")]
+    for result, colour in zip(run.results, (COLOURS[2], COLOURS[0]), strict=True):
+        data.append(
+            curve(run.x, result.frames[0], {"color": colour, "width": 1.8}, result.method.name)
+        )
+    summary = f"The {problem} problem after {hour} hours, with and without extrapolation."
+    return figure(data, summary, axis(X), axis(U), showlegend=True), experiment

@@ -1,0 +1,100 @@
+"""Decides what a request may compute. Nothing from a browser is trusted."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from solvers.errors import BudgetError, InputError, SettingError
+from solvers.experiment import Experiment, SchemeError
+from solvers.exports.scripts import command_for
+from solvers.runs.budget import Budget, Cost, run_cost
+from solvers.settings import SETTINGS, read_settings
+
+HEAVY_SECONDS = 2.0
+# One long job at a time in each worker, so that its other threads stay free for short ones.
+_HEAVY = threading.Semaphore(1)
+
+
+class Busy(Exception):
+    """Another long job is running; the browser asks again shortly."""
+
+
+class Refusal(InputError):
+    """Too much work for a shared server, with the command that does it offline."""
+
+    def __init__(self, error: BudgetError, settings: Mapping[str, object], verb: str) -> None:
+        super().__init__(f"Not run here: {error}, or run it on your own machine.")
+        self.command = command_for(settings, verb)
+
+
+@contextmanager
+def turn(seconds: float) -> Iterator[None]:
+    if seconds < HEAVY_SECONDS:
+        yield
+        return
+    if not _HEAVY.acquire(blocking=False):
+        raise Busy
+    try:
+        yield
+    finally:
+        _HEAVY.release()
+
+
+@contextmanager
+def admitted(
+    experiment: Experiment, cost: Cost, budget: Budget, verb: str = "run"
+) -> Iterator[None]:
+    try:
+        budget.require(cost)
+        with turn(cost.seconds), budget.enforced():
+            yield
+    except BudgetError as error:
+        raise Refusal(error, experiment.settings(), verb) from None
+
+
+def frames_within(experiment: Experiment, budget: Budget, wanted: int, fast: bool = True) -> int:
+    """As many of the frames wanted as the budget has room for."""
+    while wanted > 2 and not budget.allows(run_cost(experiment, wanted, fast)):
+        wanted //= 2
+    return wanted
+
+
+def experiment_from(settings: Mapping[str, object], budget: Budget) -> Experiment:
+    """The experiment, if the settings are valid and its plain run fits the budget."""
+    values = read_settings(settings)
+    try:
+        # Building an experiment lays its data on the grid, so the size is checked first.
+        budget.require(Cost(0.0, 30 * values.get("n", 0)))
+        experiment = Experiment(**values)
+        budget.require(run_cost(experiment, 2))
+    except BudgetError as error:
+        raise Refusal(error, values, "run") from None
+    return experiment
+
+
+def salvaged(
+    settings: Mapping[str, object], budget: Budget
+) -> tuple[Experiment, InputError | None]:
+    """The nearest experiment that can run, by leaving out what is at fault; and the first fault."""
+    settings, first = dict(settings), None
+    while True:
+        try:
+            return experiment_from(settings, budget), first
+        except InputError as error:
+            if not settings:
+                raise
+            first = first or error
+            if isinstance(error, SchemeError) and "schemes" in settings:
+                chosen = read_settings({"schemes": settings["schemes"]})["schemes"]
+                if rest := [id for id in chosen if id != error.scheme]:
+                    settings["schemes"] = rest
+                    continue
+            del settings[_culprit(error, settings)]
+
+
+def _culprit(error: InputError, settings: Mapping[str, object]) -> str:
+    unknown = [name for name in settings if name not in SETTINGS]
+    named = [error.setting] if isinstance(error, SettingError) else []
+    sizes = ["n", "t_end", "dt", "cfl", "r"] if named in ([], ["cfl"], ["r"]) else []
+    last_resort = sorted(settings, key=list(SETTINGS).index, reverse=True) if not unknown else []
+    return next(name for name in (*unknown, *named, *sizes, *last_resort) if name in settings)

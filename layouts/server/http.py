@@ -1,0 +1,91 @@
+"""What every response goes through: security headers, compression, errors and the URL prefix."""
+
+import gzip
+import logging
+from collections.abc import Iterable
+from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+import brotli
+from flask import Flask, Response, request
+from werkzeug.exceptions import HTTPException
+
+from layouts.server.hosting import Hosting
+from layouts.server.routes import sentence
+from solvers.cache import STORE
+from solvers.homework.cells import MAX_BYTES
+
+LOG = logging.getLogger("thetalab")
+
+
+def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> str:
+    return "; ".join([
+        "default-src 'self'",
+        " ".join(["script-src 'self'", *script_hashes]),
+        "style-src 'self' 'unsafe-inline'",  # Plotly and Dash style their elements inline
+        "img-src 'self' data: blob:",
+        "object-src 'none'",
+        "base-uri 'none'",
+        f"frame-ancestors {hosting.frame_ancestors}",
+    ])  # fmt: skip
+
+
+def _compress(response: Response) -> None:
+    """Scripts are packed hard, once. Answers are packed lightly, since each is new."""
+    coding = request.accept_encodings.best_match(["br", "gzip"])
+    kind = response.mimetype or ""
+    text = kind.startswith("text/") or kind.endswith(("json", "javascript"))
+    if coding is None or response.status_code != 200 or not text:
+        return
+    response.direct_passthrough = False
+    data = response.get_data()
+    if len(data) < 1000:
+        return
+
+    def pack(hard: bool) -> bytes:
+        if coding == "br":
+            return bytes(brotli.compress(data, quality=7 if hard else 1))
+        return gzip.compress(data, 9 if hard else 1)
+
+    if kind.endswith("javascript"):
+        response.set_data(
+            STORE.fetch((coding, request.path, len(data), hash(data)), lambda: pack(True))
+        )
+    else:
+        response.set_data(pack(False))
+    response.content_encoding = coding
+
+
+def _without_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
+    """Some proxies strip the prefix and some pass it on; both work."""
+    stem = prefix.rstrip("/")
+
+    def strip(environment: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        path = environment.get("PATH_INFO", "")
+        if path == stem or path.startswith(prefix):
+            environment["PATH_INFO"] = path.removeprefix(stem) or "/"
+        return application(environment, start)
+
+    return strip
+
+
+def harden(server: Flask, hosting: Hosting, policy: str) -> None:
+    server.config["MAX_CONTENT_LENGTH"] = 2 * MAX_BYTES  # room for an upload in base64
+    wrapped: Any = server
+    wrapped.wsgi_app = _without_prefix(server.wsgi_app, hosting.prefix)
+
+    @server.after_request
+    def finish(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = policy
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.vary.add("Accept-Encoding")
+        _compress(response)
+        return response
+
+    @server.errorhandler(Exception)
+    def refuse(error: Exception) -> Response:
+        if isinstance(error, HTTPException):
+            return sentence(f"{error.name}: θ-Lab cannot answer this request.", error.code or 400)
+        # The callbacks catch their own faults, so this is a request that Dash could not read.
+        LOG.warning("Refused %r: %r", request.path[:200], type(error))
+        return sentence("This is not a request that the page sends.", 400)

@@ -1,0 +1,54 @@
+"""The routes beside Dash's own: downloads, and plotly.js."""
+
+import mimetypes
+
+import numpy as np
+from flask import Flask, Response, request
+from plotly.offline import get_plotlyjs, get_plotlyjs_version
+
+from layouts.exports import export_named
+from layouts.server.admission import Busy, Refusal, admitted, experiment_from, turn
+from layouts.server.hosting import Hosting
+from solvers.errors import InputError
+from solvers.experiment import PAGE_KEYS
+from solvers.exports.tables import to_csv, to_latex
+from solvers.papers import reproduce
+
+PLOTLY = f"plotly-{get_plotlyjs_version()}.min.js"
+PAPER_TABLES = {"paper.csv": to_csv, "paper.tex": to_latex}
+
+
+def sentence(text: str, status: int) -> Response:
+    return Response(text + "\n", status, mimetype="text/plain")
+
+
+def _file(name: str, hosting: Hosting) -> str | bytes:
+    if name in PAPER_TABLES:
+        with turn(hosting.budget.seconds):
+            return PAPER_TABLES[name](reproduce(request.args.get("paper", "")))
+    settings = {k: v for k, v in request.args.items() if v and k not in PAGE_KEYS}
+    experiment, export = experiment_from(settings, hosting.budget), export_named(name)
+    with admitted(experiment, export.cost(experiment), hosting.budget, f"export {name}"):
+        return export.make(experiment)
+
+
+def add_routes(server: Flask, hosting: Hosting) -> None:
+    @server.get("/export/<name>")
+    def export(name: str) -> Response:
+        try:
+            with np.errstate(all="ignore"):
+                content = _file(name, hosting)
+        except Busy:
+            return sentence("The server is busy with a long job; try again in a moment.", 429)
+        except Refusal as error:
+            return sentence(f"{error}\n{error.command}", 400)
+        except InputError as error:
+            return sentence(str(error), 400)
+        kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
+        attachment = {"Content-Disposition": f"attachment; filename=thetalab-{name}"}
+        return Response(content, mimetype=kind, headers=attachment)
+
+    @server.get(f"/{PLOTLY}")
+    def plotly() -> Response:
+        forever = {"Cache-Control": "public, max-age=31536000, immutable"}
+        return Response(get_plotlyjs(), mimetype="text/javascript", headers=forever)

@@ -1,0 +1,30 @@
+"""θ-Lab: finite-difference time stepping, centred on the iterated Crank–Nicolson family.
+
+>>> from thetalab import Experiment, simulate
+>>> run = simulate(Experiment(schemes="icn"))
+>>> f"{run['icn'].errors['linf']:.3e}"
+'5.813e-04'
+"""
+
+from solvers.analysis.verdict import stability
+from solvers.errors import InputError, SettingError
+from solvers.experiment import Experiment
+from solvers.papers import reproduce
+from solvers.runs.convergence import converge
+from solvers.runs.simulation import Result, Simulation, simulate
+from thetalab.files import compare, export
+
+__version__ = "1.0.0"
+__all__ = [
+    "Experiment",
+    "InputError",
+    "Result",
+    "SettingError",
+    "Simulation",
+    "compare",
+    "converge",
+    "export",
+    "reproduce",
+    "simulate",
+    "stability",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from thetalab.cli import main
+
+sys.exit(main())

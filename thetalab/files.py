@@ -1,0 +1,47 @@
+"""The public functions that read or write a file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from solvers.errors import InputError, quoted
+from solvers.experiment import Experiment
+from solvers.homework.cells import MAX_BYTES
+from solvers.homework.compare import Comparison, Placed, compare_placed, place
+from solvers.homework.submission import read_submission
+
+PathLike = str | os.PathLike[str]
+
+
+def placed_file(
+    experiment: Experiment, file: PathLike, schemes: Sequence[str], column: str | None
+) -> Placed:
+    try:
+        with Path(file).open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"file: cannot read {quoted(file, 200)}: {error.strerror}") from None
+    return place(experiment, read_submission(data, column), schemes)
+
+
+def compare(
+    experiment: Experiment, file: PathLike, schemes: Sequence[str] = (), column: str | None = None
+) -> Comparison:
+    """Compare a program's x and u at the end time with every scheme that can run, or `schemes`.
+
+    n is taken from the file. `column` names the one that holds u, if there are several.
+    """
+    return compare_placed(placed_file(experiment, file, schemes, column))
+
+
+def export(experiment: Experiment, kind: str, path: PathLike | None = None) -> Path:
+    """Write a file such as "solution.csv" or "stability.svg", by default as thetalab-<kind>."""
+    from layouts.exports import export_named  # Dash is slow to import, and `run` needs none of it
+
+    content = export_named(kind, pictures=True).make(experiment)
+    target = Path(path or f"thetalab-{kind}")
+    try:
+        target.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise InputError(f"output: cannot write {quoted(target, 200)}: {error.strerror}") from None
+    return target

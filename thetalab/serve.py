@@ -1,0 +1,81 @@
+"""Serves the dashboard: by gunicorn, or by waitress on Windows, where gunicorn cannot run."""
+
+import os
+import socket
+import sys
+import webbrowser
+from contextlib import suppress
+from importlib.util import find_spec
+from typing import Any
+
+from flask import Flask
+
+from layouts.application import create_app
+from layouts.server.hosting import Hosting
+from solvers.errors import SettingError, quoted
+
+THREADS = 4  # in each worker: short requests get past a long one
+
+
+def _listener(host: str, port: int) -> socket.socket:
+    """Bound here, so that a taken port is one sentence rather than a worker's log."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=512)
+    except (OSError, TypeError, UnicodeError) as error:
+        reason = (
+            os.strerror(error.errno)
+            if isinstance(error, OSError) and (error.errno or 0) > 0
+            else "no such address"
+        )
+        raise SettingError(
+            "host, port", f"cannot listen on {quoted(host)} port {port}: {reason}"
+        ) from None
+
+
+def _gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "threads": THREADS,
+        "worker_class": "gthread",
+        "graceful_timeout": 8,  # inside the ten seconds that `docker stop` allows
+        "control_socket_disable": True,
+        "limit_request_line": 8190,  # a link may hold several formulas
+        "loglevel": "warning",
+    }
+
+    class Application(BaseApplication):  # type: ignore[misc]
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Any:
+            return server
+
+    Application().run()
+
+
+def serve(host: str, port: int, workers: int, hosting: Hosting, browser: bool = False) -> None:
+    server = create_app(hosting).server
+    listener = _listener(host, port)
+    shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
+    address = f"http://{shown}:{listener.getsockname()[1]}{hosting.prefix}"
+    print(f"θ-Lab is at {address} (Ctrl+C stops it)", file=sys.stderr, flush=True)
+    if browser:
+        _open_browser(address)
+    if os.name != "nt" and find_spec("gunicorn"):
+        _gunicorn(server, listener, workers)
+        return
+    import waitress
+
+    with suppress(KeyboardInterrupt):
+        waitress.serve(server, sockets=[listener], threads=THREADS * workers)
+
+
+def _open_browser(address: str) -> None:
+    """Without a desktop, `webbrowser` would start a text browser in this terminal."""
+    if sys.platform in ("darwin", "win32") or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ):
+        webbrowser.open(address)
