@@ -4,6 +4,7 @@ import mimetypes
 from functools import partial
 
 from dash import ClientsideFunction, Dash, Input, Output
+from threadpoolctl import threadpool_limits
 
 from layouts.answers import answer_run, answer_view
 from layouts.controls import BOXES, SLIDERS
@@ -42,6 +43,7 @@ def _wire(app: Dash, hosting: Hosting) -> None:
 
 def create_app(hosting: Hosting | None = None) -> Dash:
     hosting = hosting or Hosting.from_environment()
+    threadpool_limits(1)  # BLAS threads gain nothing at these sizes, and fight the other workers
     mimetypes.add_type("text/javascript", ".mjs")  # Windows may not know it
     app = Dash(
         __name__,

@@ -113,7 +113,7 @@ def _spectrum(run: Experiment) -> Json:
 
 def _radius_curves(run: Experiment) -> Json:
     limit = step_limit(run.methods[0], 1.0, 0.0)[0]
-    cfl = np.linspace(0, min(1.2 * limit, 4) if limit else 4, 25)[1:]
+    cfl = (min(1.2 * limit, 4) if limit else 4) * (np.arange(24) + 0.5) / 24
     data, ends = [], []
     for (id, closure), colour in zip(CLOSURES.items(), COLOURS, strict=False):
         try:
@@ -149,7 +149,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
         if "outflow" not in experiment.equation.end_kinds:
             notice = [note(
                 "Your problem has no outflow end, so this view tries your settings on the inflow "
-                "problem. ", html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
+                f"problem, with N = {run.n} up to t = {run.t_end:g}. ", html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
             )]  # fmt: skip
         with turn(3 * len(_ids(experiment)) * eigenproblem):
             children = {"closure-table": _verdicts(experiment, run), "boundary-notice": notice}

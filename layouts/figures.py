@@ -97,7 +97,7 @@ def figure(data: list[Json], summary: str, xaxis: Json, yaxis: Json, **layout: A
             "margin": {"l": 52, "r": 14, "t": 8, "b": 40},
             "font": {"family": FONT, "size": 13, "color": "#465061"},
             "paper_bgcolor": "rgba(0,0,0,0)", "plot_bgcolor": "rgba(0,0,0,0)",
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
             **layout,
         },
     }  # fmt: skip
@@ -132,7 +132,7 @@ def extent(values: Any) -> tuple[float, float]:
 def decades(values: Any) -> Json:
     """Ticks of a log axis at powers of ten only, where the values span a few of them."""
     low, high = extent([value for value in values if value])
-    return {"dtick": 1} if 30 * low < high < 1e7 * low else {}
+    return {"dtick": 1} if 20 * low < high < 1e7 * low else {"minorloglabels": "complete"}
 
 
 def picks(errors: Array, most: int) -> Array:

@@ -12,15 +12,13 @@ from layouts.figures import axis, blank, curve, extent, figure, padded, picks, s
 from layouts.parts import labelled, note, panel, plot_panel, sci, slot, table
 from layouts.server.admission import admitted, experiment_from
 from layouts.server.hosting import Hosting
-from layouts.style import EXACT_LINE
+from layouts.style import EXACT_LINE, YOURS
 from solvers.errors import InputError
 from solvers.experiment import Experiment
 from solvers.homework.compare import RUNS, Comparison, compare_placed, place
 from solvers.homework.submission import read_submission
 from solvers.runs.budget import run_cost
 from solvers.runs.norms import NORMS
-
-YOURS = {"color": "#d92d20", "size": 5}
 
 
 def layout() -> list[Any]:
@@ -58,7 +56,9 @@ def _overlays(found: Comparison) -> Json:
         data = [
             *behind,
             scheme_curve(nearest.method, x, ours[at], dtype="f8"),
-            curve(x, theirs[at], {}, "Yours", "f8", mode="markers", marker=YOURS),
+            curve(
+                x, theirs[at], {}, "Yours", "f8", mode="markers", marker={"color": YOURS, "size": 5}
+            ),
         ]
         shown = padded(*extent([theirs, run.exact] if behind else theirs))
         return figure(data, summary, axis("<i>x</i>"), axis(title, range=shown), showlegend=True)

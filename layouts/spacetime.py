@@ -31,6 +31,8 @@ def spacetime(run: Simulation, result: Result, quantity: str) -> Json:
         largest = extent(np.abs(values))[1]
         high = min(largest, max(high - low, abs(high))) or 1.0
         low = -high
+    elif low < -0.2 * high < 0:  # data of both signs has its white at zero
+        low, high = -max(high, -low), max(high, -low)
     stride = (len(run.x) // COLUMNS + 1) | 1  # odd, so that a sawtooth still alternates
     name = {"sawtooth": "the error's sawtooth part"}.get(quantity, f"the {quantity}")
     heatmap = {

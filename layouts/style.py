@@ -8,12 +8,16 @@ from solvers.schemes.method import Method
 # After Okabe and Ito's colour-blind-safe set, at a lightness that reads on white and on black.
 COLOURS = ("#2b7bd0", "#e0600d", "#cc6fa6", "#27a5c7", "#009e73", "#c4920a", "#8b70dc")
 DASHES = ((), (9, 4), (11, 3, 2, 3), (3, 3), (15, 5), (5, 4), (12, 3, 3, 3, 3, 3), (7, 7), (2, 4))
+YOURS = "#e0364b"  # what the user brings: a typed scheme, or a result
 QUIET = "#8892a0"
-EXACT_LINE = {"color": "rgba(136,146,160,0.38)", "width": 8}
+EXACT_LINE = {"color": "rgba(136,146,160,0.38)", "width": 8, "simplify": False}
 
 
 def colour_of(id: str) -> str:
-    return COLOURS[SCHEME_IDS.index(id) % len(COLOURS)]
+    if id == "custom":
+        return YOURS
+    lap, place = divmod(SCHEME_IDS.index(id), len(COLOURS))
+    return COLOURS[(place + 2 * (lap // 2)) % len(COLOURS)]  # keeps upwind apart from FTCS
 
 
 def dashes_of(id: str) -> tuple[int, ...]:

@@ -7,6 +7,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
+from threadpoolctl import threadpool_limits
+
 from solvers.errors import BudgetError, InputError, quoted, suggestion
 from solvers.exports.scripts import flag
 from solvers.papers import PAPERS, zlatev
@@ -111,7 +113,8 @@ def _dispatch(words: list[str]) -> None:
         word = unknown[0].partition("=")[0]
         hint = suggestion(word, (flag(name) for name in vars(flags)))
         raise InputError(f"{quoted(word)} is not a flag of {words[0]}{hint}; see --help")
-    flags.action(flags)
+    with threadpool_limits(1):  # BLAS threads only slow a time loop down
+        flags.action(flags)
 
 
 def main(words: Sequence[str] | None = None) -> int:

@@ -17,21 +17,25 @@ export class StabilityMap {
     this.key = "";
   }
 
-  show(map) {
+  async show(map) {
+    this.key = map.key;
+    if (map.figure) this.figure = map.figure;
+    this.map = map;
+    if (this.figure) await this.moving; // a marker on its way must not land on the new map
+    if (this.map !== map) return;
     const segment = { x: [map.start[0], map.end[0]], y: [map.start[1], map.end[1]] };
     const middle = map.weight ? map.end[0] : map.end[0] / 2;
     const places = [segment, segment, { x: [middle], y: [map.end[1]] }];
-    this.map = map;
     document.getElementById("map-title").textContent = map.title;
     this.plot.classList.remove("stale");
-    if (map.figure) {
+    if (this.figure) {
       const first = !this.plot.data;
-      draw(this.plot, { ...map.figure, data: [...map.figure.data, ...MARKER.map((m, k) => ({ ...m, ...places[k] }))] });
+      draw(this.plot, { ...this.figure, data: [...this.figure.data, ...MARKER.map((m, k) => ({ ...m, ...places[k] }))] });
       if (first) this.plot.on("plotly_click", ({ points: [point] }) => this.pick(point));
-      this.key = map.key;
+      this.figure = null;
     } else {
       const traces = places.map((_, k) => this.plot.data.length - places.length + k);
-      Plotly.animate(this.plot, { data: places, traces }, AT_ONCE).catch(() => {});
+      this.moving = Plotly.animate(this.plot, { data: places, traces }, AT_ONCE).catch(() => {});
     }
   }
 

@@ -142,10 +142,16 @@ export class Player {
       solutions.push(gap.map((value, j) => base[j] + value));
       gaps.push(known[frame] ? gap : nothing);
     }
-    return [known[frame] ? base : nothing, ...solutions, ...gaps].map((y) => ({ x, y }));
+    const drawn = [...solutions.map((y) => clipped(y, figure.layout.yaxis)), ...gaps.map((y) => clipped(y, figure.layout.yaxis2))];
+    return [known[frame] ? base : nothing, ...drawn].map((y) => ({ x, y }));
   }
 
-  redraw() {
+  // Plotly misplaces a subplot that is laid out while a frame is being animated, so wait for that.
+  async redraw() {
+    if (this.redrawing) return;
+    this.redrawing = true;
+    await this.animating;
+    this.redrawing = false;
     const curves = this.curves(this.frame);
     const { data, layout } = structuredClone(this.run.figure);
     for (const [name, range] of Object.entries(this.zoom)) layout[name].range = [...range];
@@ -161,8 +167,9 @@ export class Player {
 
   show(frame) {
     this.frame = frame;
+    if (this.redrawing) return;
     // A newer frame may interrupt this one, which rejects its promise.
-    Plotly.animate(this.plot, { data: this.curves(frame) }, AT_ONCE).catch(() => {});
+    this.animating = Plotly.animate(this.plot, { data: this.curves(frame) }, AT_ONCE).catch(() => {});
     this.label();
   }
 
@@ -195,6 +202,12 @@ export class Player {
     this.zoom = {};
     this.redraw();
   }
+}
+
+// A dashed line that runs far out of the frame is very slow to paint.
+function clipped(values, { range: [low, high] }) {
+  const room = 3 * (high - low);
+  return values.map((y) => (y > high + room ? high + room : y < low - room ? low - room : y));
 }
 
 // Whether two axes cover much the same stretch.

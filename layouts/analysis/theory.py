@@ -48,7 +48,7 @@ def _against_xi(
         data,
         f"{title} against wavenumber. At wavelength 4Δx: {', '.join(at_four)}.",
         axis("ξ = <i>k</i>Δ<i>x</i>", **XI_AXIS),
-        axis(title, range=[shown[0] - room, shown[1] + room], overlaying="y2"),
+        axis(title, range=[shown[0] - room, shown[1] + room], overlaying="y2", tickmode="auto"),
         yaxis2={"range": [0, 1.5], "visible": False, "fixedrange": True},
     )
 
@@ -109,11 +109,7 @@ def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
     imaginary = np.linspace(-reach, reach, samples)
     real = imaginary + round(centre / (imaginary[1] - imaginary[0])) * (imaginary[1] - imaginary[0])
     gain = stability_region(method, experiment.timing, real, imaginary)
-    marker = {
-        "color": colour_of(method.scheme.id),
-        "size": 7,
-        "line": {"color": "#fff", "width": 0.8},
-    }
+    marker = {"color": "#1c2430", "size": 5}
     data = [
         gain_contours(real, imaginary, gain, "%{x:.3g} + %{y:.3g}i"),
         curve(z.real, z.imag, {}, "Eigenvalues of ΔtL", mode="markers", marker=marker),
@@ -131,7 +127,7 @@ def stencil_figure(experiment: Experiment, method: Method) -> Json:
     left, right = min(*cells, -1), max(*cells, 1)
     colour = colour_of(method.scheme.id)
     dots = {
-        "type": "scatter", "x": cells, "y": levels, "textposition": "top center",
+        "type": "scatter", "x": cells, "y": levels, "textposition": ["bottom center" if k % 2 else "top center" for k in cells],
         "mode": "markers+text" if right - left <= 8 else "markers",
         "text": [f"{p.weight:.3g}" for p in points], "textfont": {"size": 11},
         "hovertemplate": "%{text}<extra></extra>", "showlegend": False,

@@ -74,9 +74,10 @@ def ladder_figure(experiment: Experiment, levels: list[list[Row]]) -> Json:
             summary.append(f"{method.name} {rows[-1]['order']:.2f}")
     if not data:
         return blank("No errors to plot.")
-    labels = []
+    labels, spanned = [], [row["error"] for rows in levels for row in rows]
     for order, start in slopes.items():
         guide = 0.5 * start * 2.0 ** (-order * np.arange(len(sizes)))
+        spanned += list(guide)
         data.insert(0, curve(sizes, guide, {"color": QUIET, "width": 1}, dtype="f8"))
         labels.append({
             "x": np.log10(sizes[-2:]).mean(), "y": np.log10(guide[-2:]).mean(),
@@ -91,7 +92,7 @@ def ladder_figure(experiment: Experiment, levels: list[list[Row]]) -> Json:
         data,
         f"Error against resolution on log scales. Last observed orders: {', '.join(summary) or 'none yet'}.",
         axis("Δ<i>t</i>" if in_time else "<i>N</i>", type="log", **ticks),
-        axis(f"{NORMS[experiment.norm].name} error", type="log", **decades([row["error"] for rows in levels for row in rows])),
+        axis(f"{NORMS[experiment.norm].name} error", type="log", **decades(spanned)),
         annotations=labels,
     )  # fmt: skip
 

@@ -28,7 +28,7 @@ def map_figure(plane: MapPlane) -> Json:
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
         notes.append({
-            "text": "maximum principle holds", "x": 0.98, "y": 0.02, "xref": "paper",
+            "text": "maximum principle: below the dots", "x": 0.98, "y": 0.02, "xref": "paper",
             "yref": "paper", "showarrow": False, "bgcolor": "rgba(255,255,255,0.75)",
             "font": {"size": 12},
         })  # fmt: skip
@@ -74,12 +74,13 @@ def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:
     rows = []
     for method in experiment.methods:
         found = verdict(experiment, method)
+        sound = found.stable and found.consistent
         content = [
             swatch(method.scheme.id),
             html.B(method.name),
-            html.Span(("✓ " if found.stable else "✕ ") + found.words),
+            html.Span(("✓ " if sound else "✕ ") + found.words),
         ]
-        kind = "verdict stable" if found.stable else "verdict unstable"
+        kind = "verdict stable" if sound else "verdict unstable"
         rows.append(page_button(content, "focus", method.key, method == focus, className=kind))
     notes = verdict_notes(experiment)
     return [note(" ".join(notes)), *rows] if notes else rows

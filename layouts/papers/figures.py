@@ -5,7 +5,7 @@ import numpy as np
 from layouts.exchange import Json
 from layouts.figures import axis, curve, figure, scheme_curve
 from layouts.lab.stability_map import map_figure
-from layouts.style import COLOURS, EXACT_LINE
+from layouts.style import COLOURS, EXACT_LINE, line_of
 from solvers.analysis.histories import quantities
 from solvers.analysis.maps import weight_plane
 from solvers.experiment import Experiment
@@ -62,9 +62,8 @@ def snapshot(problem: str, hour: int) -> tuple[Json, Experiment]:
     experiment = zlatev.experiment(problem, "active", 1).replace(with_plain=True)
     run = simulate_at(experiment, np.array([experiment.timing.steps // zlatev.HOURS * hour]))
     data = [curve(run.x, run.exact, EXACT_LINE, "Exact")]
-    for result, colour in zip(run.results, (COLOURS[2], COLOURS[0]), strict=True):
-        data.append(
-            curve(run.x, result.frames[0], {"color": colour, "width": 1.8}, result.method.name)
-        )
+    for result, name in zip(run.results, ("Plain", "Extrapolated"), strict=True):
+        line = line_of(result.method) | {"width": 1.2 if name == "Plain" else 2.6}
+        data.append(curve(run.x, result.frames[0], line, name))
     summary = f"The {problem} problem after {hour} hours, with and without extrapolation."
     return figure(data, summary, axis(X), axis(U), showlegend=True), experiment

@@ -96,4 +96,5 @@ def maximum_principle_bound(plane: MapPlane) -> tuple[Array, Array] | None:
     if bound is None or plane.up != "gamma":
         return None
     theta = np.linspace(0, 1, SAMPLES)
-    return theta, np.minimum(2 * bound(replace(plane.method.knobs, theta=theta)), plane.height)
+    gamma = 2 * bound(replace(plane.method.knobs, theta=theta))
+    return theta, np.minimum(gamma, 2 * plane.height)

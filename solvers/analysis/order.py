@@ -1,6 +1,7 @@
 """The order that a ladder should show."""
 
 import math
+import re
 
 import numpy as np
 
@@ -106,5 +107,6 @@ def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | N
 
 
 def _written(mu: dict[int, float]) -> str:
-    terms = [f"{value:.4g} {('u', 'u_x', 'u_xx')[m]}" for m, value in mu.items() if value]
+    terms = [f"{v:.4g} {('u', 'u_x', 'u_xx')[m]}" for m, v in mu.items() if v]
+    terms = [re.sub(r"^(-?)1 ", r"\1", term) for term in terms]
     return "u_t = " + (" + ".join(terms).replace("+ -", "- ").replace("-", "−") or "0")

@@ -24,6 +24,7 @@ class Verdict:
     words: str
     spectral_radius: float | None = None
     keeps_maximum_principle: bool | None = None
+    consistent: bool = True
 
 
 def factor(gain: float) -> str:
@@ -103,9 +104,10 @@ def verdict(experiment: Experiment, method: Method) -> Verdict:
             words += "; keeps the maximum principle"
         elif cause is None:
             words += f"; may ring: the maximum principle needs r ≤ {bound:.3g}"
-    if method.scheme.id == "custom" and (fault := inconsistency(method, equation, timing)):
+    fault = inconsistency(method, equation, timing) if method.scheme.id == "custom" else None
+    if fault:
         words = f"{fault}; {words}"
-    return Verdict(method, cause is None, growth.gain, limit, words, radius, keeps)
+    return Verdict(method, cause is None, growth.gain, limit, words, radius, keeps, fault is None)
 
 
 def verdict_notes(experiment: Experiment) -> list[str]:
@@ -132,7 +134,7 @@ def stability_rows(experiment: Experiment) -> list[dict[str, Any]]:
         row = {
             "scheme": method.scheme.id, "stable": found.stable, "max_gain": found.max_gain,
             "limit": found.limit, "modified": {str(m): mu and mu[m] for m in (2, 3, 4)},
-            "verdict": found.words, "effect": effect(method, experiment.timing),
+            "consistent": found.consistent, "verdict": found.words, "effect": effect(method, experiment.timing),
             "richardson": method.richardson, "cfl": experiment.timing.cfl,
             "r": experiment.timing.r, "maximum_principle": found.keeps_maximum_principle,
         }  # fmt: skip

@@ -29,7 +29,7 @@ NOTES = (
 )
 CONCLUSIONS = {
     "steep": "Ratios near 4 without extrapolation and near 16 with it.",
-    "oscillatory": "With extrapolation the ratios stay under 16.",
+    "oscillatory": "With extrapolation the ratios settle under 16.",
     "triangle": "Neither order is reached, but extrapolation is still the more accurate.",
 }
 MODES = ("off", "active", "passive")

@@ -141,6 +141,8 @@ def ladder_notes(experiment: Experiment) -> list[str]:
         if by_r
         else "N doubles and Δt halves."
     ]
+    if equation.nu and not by_r:
+        notes.append("That doubles r, which an explicit scheme may not survive.")
     if equation.exact is None:
         notes.append("No exact solution: each error is the difference from the next level.")
     if rough := roughness(equation):

@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from solvers.homework.submission import read_submission
+from tests import literal
+from thetalab import Experiment, InputError, compare
+
+X = np.arange(50) / 50
+
+
+def student(scheme="ga-icn", steps=100, a=1.0, x=X, dx=1 / 50):
+    return literal.iterated(scheme, literal.bump(x), literal.centred(dx, a), 0.007, steps)
+
+
+U = student()
+
+
+def text(separator=",", head="", number="{!r}".format, x=X, u=U, end="\n"):
+    rows = (separator.join(number(float(v)) for v in pair) for pair in zip(x, u, strict=True))
+    return head + end.join(rows) + end
+
+
+def comma(value):
+    return repr(value).replace(".", ",")
+
+
+def column(u=U, separator="\n", number=repr):
+    return separator.join(map(number, u.tolist())) + "\n"
+
+
+@pytest.fixture
+def check(tmp_path):
+    def compared(content, **settings):
+        file = tmp_path / "result.txt"
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return compare(Experiment(**{"n": 50, "t_end": 0.7, "cfl": 0.35} | settings), file)
+
+    return compared
+
+
+FILES = {
+    "savetxt": text(" ", "# x u\n", "{:.18e}".format),
+    "matlab": text("", "% result\n", "{:26.16e}".format, end="\r\n"),
+    "fortran": text("  ", " X  U\n", lambda v: f"{v:.16E}".replace("E", "D")),
+    "tab": text("\t", "x\tu\n"),
+    "semicolon, decimal commas": text(";", "sep=;\nX;U\n", comma),
+    "spaces, decimal commas": text(" ", "", comma),
+    "quoted decimal commas": text(",", '"x","u"\n', lambda v: f'"{comma(v)}"'),
+    "bom": text(head="x,u\n").encode("utf-8-sig"),
+    "utf-16": text("\t", "x\tu\n").encode("utf-16"),
+    "utf-16 unmarked": text().encode("utf-16-le"),
+    "code page": text(";", "Übung 3: Lösung;\n;\nx (µm);u (°C)\n", comma).encode("cp1252"),
+    "title and gaps": text(head="Homework 2, t = 0.7\n\nx,u\n", end=",,\n\n") + "# done\n",
+    "old mac": text(end="\r"),
+    "u first": text(head="U,x\n", x=U, u=X),
+    "descending": text(x=X[::-1], u=U[::-1]),
+    "pandas": ",x,u\n" + "".join(f"{k},{line}\n" for k, line in enumerate(text().split())),
+    "end repeated": text(x=[*X, 1], u=[*U, U[0]]),
+    "right end only": text(x=X + 0.02, u=np.roll(U, -1)),
+    "column": "u\n" + column(),
+    "column, decimal commas": column(number=comma),
+    "column, end repeated": column(np.r_[U, U[0]]),
+    "row": column(separator=","),
+    "row, decimal commas": column(separator=";", number=comma),
+    "two rows": column(X, " ") + column(U, " "),
+    "labelled rows": "x," + column(X, ",") + "u," + column(U, ","),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("n", [50, 200])
+def test_each_form_reads_as_the_clean_file(check, name, n):
+    found = check(FILES[name], n=n)
+    assert_array_equal(found.u, U)
+    assert found.finding.startswith("Your result matches GA-ICN to")
+    assert found.ranking["scheme"][0] == "ga-icn"
+    assert found.errors["linf"] == pytest.approx(np.abs(U - literal.bump(X - 0.7)).max())
+
+
+def spoiled(row, line):
+    lines = text(head="x,u\n").splitlines()
+    lines[row - 1 : row] = [line] if line is not None else []
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (spoiled(7, "0.1,abc"), "row 7: 'abc' is not a number"),
+        (spoiled(2, "0.0,o.5"), "row 2: 'o.5' is not a number"),
+        (spoiled(7, "0.1,NaN"), "row 7: 'NaN' is not finite"),
+        (spoiled(7, "0.1,#DIV/0!"), "row 7: '#DIV/0!' is not a number"),
+        (spoiled(7, "0.1,25%"), "row 7: '25%' is not a number"),
+        (spoiled(7, "0.1"), "row 7: 1 value, where other rows have 2"),
+        (spoiled(7, None), "row 7: x = 0.12 breaks the even spacing"),
+        (text(x=2 * X), "not a grid of the domain 0 to 1"),
+        ("0.5,0.25,0.75\n" * 9, "row 1: cannot tell which"),
+        ("", "no rows of numbers"),
+        ("0,1\n0.5,2\n", "fewer than 4"),
+        (b"PK\x03\x04", "save the numbers as CSV"),
+        (b"1\n" * 2**21, "larger than 2 MB"),
+    ],
+    ids=range(13),
+)
+def test_a_bad_file_names_the_row_and_the_cause(check, content, message):
+    with pytest.raises(InputError, match=message):
+        check(content)
+
+
+CLOSED = np.linspace(0, 1, 51)
+
+
+@pytest.mark.parametrize(
+    ("content", "slip"),
+    [
+        (text(u=student(steps=101)), "one step too many"),
+        (text(u=student(steps=99)), "one step too few"),
+        (text(u=student(a=-1.0)), "the opposite sign of a"),
+        (text(x=CLOSED, u=student(x=CLOSED)), "a grid with its periodic end point counted twice"),
+        (
+            column(student(x=np.linspace(0, 1, 50))),
+            "a grid with its periodic end point counted twice",
+        ),
+    ],
+    ids=range(5),
+)
+def test_slips_are_named(check, content, slip):
+    assert check(content).finding.startswith(f"Your result matches GA-ICN with {slip}, to ")
+
+
+def test_a_match_is_judged_by_the_digits_printed(check):
+    assert check(text(number="{:.7f}".format)).finding.startswith(
+        "Your result matches GA-ICN to 5e-08."
+    )
+    assert "too." in check(text(number="{:.2f}".format)).finding
+    assert check(text(u=U + 1e-7)).finding.startswith("No scheme matches")
+
+
+@settings(max_examples=600)
+@given(
+    st.binary(max_size=200) | st.text('0123456789.,; \t\n\n\n-eD"#xu', max_size=120).map(str.encode)
+)
+def test_any_bytes_give_numbers_or_a_clear_error(data):
+    try:
+        assert np.isfinite(read_submission(data).u.values).all()
+    except InputError as error:
+        assert str(error).isprintable()

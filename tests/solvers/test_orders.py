@@ -1,0 +1,139 @@
+"""The measured order of every scheme, against orders written out here."""
+
+import numpy as np
+import pytest
+
+from solvers.schemes import SCHEMES
+from solvers.space.closures import CLOSURES
+from thetalab import Experiment, converge
+
+IN_TIME = {
+    "icn": 2, "theta-icn": 1, "swapped-icn": 1, "swapped-icn-tl": 1, "ga-icn": 2, "aa-icn": 2,
+    "tuned-icn": 2, "theta-method": 1, "ftcs": 1, "crank-nicolson": 2, "backward-euler": 1,
+    "leapfrog": 2, "rk4": 4, "lax-wendroff": 2, "lax-friedrichs": 1, "upwind": 1,
+}  # fmt: skip
+
+# Manufactured from u = sin(2x + 1) cos 2t + tx: the source and both ends change with time.
+MADE = {
+    "problem": "custom",
+    "initial": "sin(2x+1)",
+    "exact": "sin(2x+1) cos(2t) + t x",
+    "t_end": 0.5,
+}
+TRANSPORT = MADE | {
+    "n": 40, "source": "-2 sin(2x+1) sin(2t) + x + 2cos(2x+1) cos(2t) + t",
+    "left": "sin(1) cos(2t)", "right": "sin(3) cos(2t) + t",
+}  # fmt: skip
+HEAT = MADE | {
+    "n": 10, "a": 0, "nu": 0.1, "r": 0.125,
+    "source": "-2 sin(2x+1) sin(2t) + x + 0.4 sin(2x+1) cos(2t)",
+}  # fmt: skip
+SLOPES = {"left": "2cos(1) cos(2t) + t", "right": "2cos(3) cos(2t) + t"}
+
+
+def check(expected, skip=(), **settings):
+    base = Experiment(**{"levels": 3} | settings)
+    schemes = [id for id in SCHEMES if base.objection(id) is None and id not in skip]
+    assert not base.equation.warnings
+    last = converge(base.replace(schemes=schemes)).groupby("scheme").tail(1).set_index("scheme")
+    wanted = {id: expected(id) for id in schemes}
+    assert last["expected"].to_dict() == wanted
+    assert last["order"].to_dict() == pytest.approx(wanted, abs=0.15)
+
+
+def test_every_scheme_is_listed():
+    assert set(IN_TIME) == set(SCHEMES)
+
+
+def test_the_default_table():
+    table = converge(Experiment())
+    assert table.groupby("scheme", sort=False)["order"].last().round(2).tolist() == [2, 1, 1, 2, 2]
+    assert table["n"].tolist()[:4] == [200, 400, 800, 1600]
+
+
+@pytest.mark.parametrize("problem", ["advection", "semilinear"])
+@pytest.mark.parametrize(("space", "order"), [("central2", 2), ("central4", 4), ("compact4", 4)])
+def test_periodic(problem, space, order):
+    check(lambda id: min(IN_TIME[id], order), problem=problem, space=space, n=40, t_end=0.25)
+
+
+def test_variable_wind():
+    check(lambda id: min(IN_TIME[id], 2), problem="wind", n=80, t_end=0.05, cfl=0.75)
+
+
+def test_time_ladder():
+    skip = ("tuned-icn", "lax-friedrichs", "lax-wendroff")
+    check(IN_TIME.get, skip, problem="semilinear", n=40, t_end=0.25, refine="time")
+
+
+# FTCS and the printed swapped scheme are unstable for transport, and leapfrog for diffusion.
+@pytest.mark.parametrize("closure", CLOSURES)
+def test_inflow(closure):
+    cap = 1 if closure in ("constant", "characteristic") else 2
+    check(
+        lambda id: min(IN_TIME[id], cap), ["ftcs"], **TRANSPORT, boundary="inflow", closure=closure
+    )
+
+
+def test_transport_between_given_ends():
+    check(lambda id: min(IN_TIME[id], 2), ["ftcs"], **TRANSPORT, boundary="dirichlet")
+
+
+@pytest.mark.parametrize(("space", "order"), [("central2", 2), ("central4", 4), ("compact4", 4)])
+def test_dirichlet(space, order):
+    check(
+        lambda id: min(2 * IN_TIME[id], order),
+        ["leapfrog"],
+        **HEAT,
+        boundary="dirichlet",
+        space=space,
+    )
+
+
+@pytest.mark.parametrize("space", ["central2", "central4", "compact4"])
+def test_neumann(space):
+    check(lambda id: 2, ["leapfrog"], **HEAT, **SLOPES, boundary="neumann", space=space)
+
+
+@pytest.mark.parametrize("ends", [{"boundary": "dirichlet"}, {"boundary": "neumann", **SLOPES}])
+def test_time_ladder_between_ends(ends):
+    check(IN_TIME.get, ["leapfrog"], **HEAT, **ends, refine="time")
+
+
+@pytest.mark.parametrize("richardson", ["active", "passive"])
+def test_extrapolation(richardson):
+    def raised(id):
+        return 4 if id in ("crank-nicolson", "rk4") else IN_TIME[id] + 1
+
+    check(raised, n=40, t_end=0.25, cfl=0.4, richardson=richardson)
+
+
+@pytest.mark.parametrize(
+    ("norm", "order"), [("l1", 2), ("l2", 2), ("l2-paper", 2.5), ("relative", 2)]
+)
+def test_norms(norm, order):
+    last = converge(Experiment(schemes="icn", norm=norm)).iloc[-1]
+    assert (last["expected"], round(last["order"], 2)) == (order, order)
+
+
+def test_without_an_exact_solution_levels_are_compared():
+    table = converge(
+        Experiment(source="sin(u)", schemes="icn,theta-icn", n=80, t_end=0.25, levels=3)
+    )
+    assert table["order"].iloc[[2, 5]].tolist() == pytest.approx([2, 1], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "note"),
+    [
+        ({"schemes": "ftcs"}, "diverged"),
+        ({"schemes": "upwind", "cfl": 1}, "round-off"),
+        ({"schemes": "rk4", "refine": "time", "levels": 7}, "round-off"),
+        ({"schemes": "lax-friedrichs", "refine": "time"}, "needs a grid ladder"),
+        ({"schemes": "ftcs", "problem": "square", "n": 20, "levels": 2}, "unstable"),
+    ],
+)
+def test_a_note_stands_in_for_a_meaningless_order(settings, note):
+    last = converge(Experiment(**settings)).iloc[-1]
+    assert last["note"] == note
+    assert np.isnan(last["order"])
