@@ -4,6 +4,7 @@
 import { showConnection } from "./notices.mjs";
 
 const OVERTAKE = 1500; // ms before a newer request stops waiting for a slow one
+const SLOW = 8000; // ms before the page says that it is still waiting for a picture
 const WATCHDOG = 100000; // ms before a silent server counts as lost
 const channels = new Map();
 
@@ -34,6 +35,7 @@ export class Channel {
     this.waiting = null;
     this.flying = { request, make, since: performance.now() };
     this.timer = setTimeout(() => this.lost(), WATCHDOG);
+    if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
     dash_clientside.set_props(`${this.name}-request`, { data: request });
   }
@@ -41,6 +43,7 @@ export class Channel {
   rest() {
     clearTimeout(this.timer);
     clearTimeout(this.overtake);
+    clearTimeout(this.slow);
     this.flying = null;
   }
 

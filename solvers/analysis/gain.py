@@ -77,6 +77,7 @@ def branches(method: Method, courant: float, r: float, xi: Array) -> Array:
         square = a**2 + 4 * b
         # Follow one sheet of the root. The nudge picks a side where two roots meet.
         angle = np.unwrap(np.nan_to_num(np.angle(square + 1e-12j)))
-        root = np.sqrt(np.abs(square)) * np.exp(0.5j * angle)
+        root = np.sqrt(square)
+        root = np.where((root * np.exp(-0.5j * angle)).real < 0, -root, root)
     pair = np.stack([a + root, a - root]) / 2
     return pair if abs(pair[0, 0] - 1) <= abs(pair[1, 0] - 1) else pair[::-1]

@@ -22,7 +22,7 @@ def log_gain_series(method: Method, courant: float, r: float) -> Array | None:
     for _ in range(12):
         with np.errstate(all="ignore"):
             log = np.log(long_wave_gain(method, courant, r, -1j * radius * CIRCLE))
-        terms = np.fft.fft(log) / len(CIRCLE)
+            terms = np.fft.fft(log) / len(CIRCLE)
         # The upper half stands for negative powers, which an analytic function has none of.
         noise = np.abs(terms[len(CIRCLE) // 2 :]).max()
         if noise < 1e-15 * (4 + r + abs(courant)) and abs(terms[0].imag) < 1e-9:

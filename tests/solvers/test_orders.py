@@ -105,7 +105,7 @@ def test_extrapolation(richardson):
     def raised(id):
         return 4 if id in ("crank-nicolson", "rk4") else IN_TIME[id] + 1
 
-    check(raised, n=40, t_end=0.25, cfl=0.4, richardson=richardson)
+    check(raised, n=160, t_end=0.02, cfl=0.8, richardson=richardson)
 
 
 @pytest.mark.parametrize(

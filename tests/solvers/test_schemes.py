@@ -197,8 +197,10 @@ def test_one_diverged_row_leaves_the_batch_alone():
 
 def test_printed_swapped_scheme_blows_up_between_half_and_one():
     for fast in (True, False):
-        run = simulate(Experiment(schemes="swapped-icn-tl", n=1600), fast=fast)
-        assert 0.5 < run.results[0].diverged_at < 1
+        run = simulate(Experiment(schemes="swapped-icn-tl", n=1600), 2, fast=fast)
+        middle, end = np.abs(run.results[0].frames - run.exact_frames).max(axis=1)[1:]
+        assert middle < 4e-4
+        assert end > 1e4
 
 
 def test_the_step_ends_exactly_at_the_end_time():

@@ -1,0 +1,52 @@
+"""Drives the page as a user does."""
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+IDLE = "body[data-ready]:not([data-run-busy], [data-view-busy], [data-drawing])"
+
+
+class Lab:
+    def __init__(self, page, url):
+        self.page, self.url = page, url
+        self.errors, self.requests = [], []
+        page.set_default_timeout(90_000)
+        page.on("console", lambda note: note.type == "error" and self.errors.append(note.text))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def __getitem__(self, selector):
+        return self.page.locator(selector)
+
+    def open(self, query=""):
+        self.page.goto(f"{self.url}?{query}")
+        return self.settled()
+
+    def settled(self):
+        for _ in range(2):
+            self.page.wait_for_timeout(300)  # longer than a slider takes to count as released
+            self.page.wait_for_selector(IDLE, state="attached")
+        return self
+
+    def type(self, name, text):
+        self[f"#{name}-box"].fill(text)
+        self[f"#{name}-box"].press("Enter")
+        self.settled()
+
+    def grab(self, name):
+        self[f"#{name}-slider [role=slider]"].hover()
+        self.page.mouse.down()
+
+    def slide(self, name, share):
+        box = self[f"#{name}-slider"].bounding_box()
+        self.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2, steps=8)
+
+    def verdict(self, scheme):
+        return self[f"#verdicts [data-value='{scheme}']"]
+
+    @property
+    def time(self):
+        return float(self["#clock"].get_attribute("data-time"))
+
+    def plot(self, expression, id="solution-plot"):
+        return self[f"#{id}"].evaluate(f"plot => {expression}")

@@ -1,0 +1,61 @@
+"""Replicas, and servers that go away."""
+
+import os
+import signal
+from itertools import cycle
+
+from playwright.sync_api import expect
+
+from tests.serving import THETALAB, Server
+
+ONE_WORKER = [*THETALAB, "--workers", "1"]
+
+
+def test_two_servers_answer_one_browser_in_turn(new_lab):
+    command = [*ONE_WORKER, "--prefix", "/lab/"]
+    with Server(command) as first, Server(command) as second:
+        lab, turns, answered = new_lab(first.url + "lab/"), cycle([first, second]), []
+
+        def balance(route):
+            url = route.request.url.replace(first.url, next(turns).url)
+            response = route.fetch(url=url)
+            answered.append(url)
+            route.fulfill(response=response)
+
+        lab.page.route("**/*", balance)
+        lab.open("n=100").type("theta", "0.4")
+        expect(lab.verdict("theta-icn")).to_contain_text("grows")
+        expect(lab["#convergence-table tbody tr"].first).to_contain_text("3.63e-5 2.00")
+        for server in (first, second):
+            assert answered.count(server.url + "lab/_dash-update-component") >= 3
+        assert lab.errors == []
+
+
+def test_a_worker_killed_in_mid_request(new_lab):
+    with Server(ONE_WORKER) as server:
+        lab = new_lab(server.url, reduced_motion="reduce").open("cfl=1.25")
+        (worker,) = server.workers()
+        os.kill(worker, signal.SIGSTOP)  # so that the request is surely unanswered when it dies
+        lab["#theta-box"].fill("0.4")
+        with lab.page.expect_request("**/_dash-update-component"):
+            lab["#theta-box"].press("Enter")
+        expect(lab["#connection"]).to_contain_text("server")
+        os.kill(worker, signal.SIGKILL)
+        expect(lab.verdict("theta-icn")).to_contain_text("grows")
+        expect(lab["#connection"]).to_be_empty()
+        assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")
+        assert server.workers() != [worker]
+
+
+def test_a_restart(new_lab):
+    with Server(ONE_WORKER) as server:
+        lab = new_lab(server.url).open("cfl=1.25")
+        assert server.stop() == 0
+        lab["#theta-box"].fill("0.4")
+        lab["#theta-box"].press("Enter")
+        expect(lab["#connection"]).to_contain_text("The server is not answering")
+        expect(lab["#clock"]).not_to_have_attribute("data-time", str(lab.time))  # it plays on
+        server.start()
+        expect(lab.verdict("theta-icn")).to_contain_text("grows")
+        expect(lab["#connection"]).to_be_empty()
+        assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")

@@ -1,0 +1,148 @@
+"""The Lab view in Chromium, against gunicorn."""
+
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from thetalab import Experiment, simulate
+
+
+def test_it_opens_playing_on_one_screen(new_lab, server):
+    lab = new_lab(server.url).open()
+    drawn = lab["#solution-plot .scatterlayer path"].nth(1)
+    expect(drawn).not_to_have_attribute("d", drawn.get_attribute("d"))
+    orders = lab["#convergence-table td:nth-last-child(2) .order"]
+    expect(orders).to_have_text(["2.00", "1.00", "1.00", "2.00", "2.00"])
+    for id in ("solution-plot", "stability-plot", "convergence-table", "n-slider"):
+        expect(lab[f"#{id}"]).to_be_in_viewport(ratio=1)
+    entries = "[...performance.getEntriesByType('navigation'), ...performance.getEntriesByType('resource')]"
+    assert 1e6 < lab.page.evaluate(f"{entries}.reduce((sum, e) => sum + e.transferSize, 0)") <= 2e6
+    assert not any("mathjax" in url for url in lab.requests)
+
+    # Resizing during playback must not shift the error curves off their axis.
+    lab.page.set_viewport_size({"width": 1440, "height": 1200})
+    lab.settled()
+    placed = lab.plot(
+        "plot.querySelector('.xy2 .scatterlayer').parentNode.transform.baseVal[0].matrix.f"
+    )
+    assert placed == pytest.approx(lab.plot("plot._fullLayout.yaxis2._offset"), abs=0.01)
+    assert lab.errors == []
+
+
+def test_playback_controls(lab):
+    lab.open()
+    assert (lab["#play-button"].inner_text(), lab.time) == ("Play", 0)
+    lab["#forward-button"].click()
+    assert lab.time == pytest.approx(3 * 0.0025)
+    lab["#scrubber"].press("End")
+    lab.settled()
+    run = simulate(Experiment())
+    np.testing.assert_allclose(lab.plot("plot.data[2].y"), run["theta-icn"].u, atol=3e-6)
+    np.testing.assert_allclose(lab.plot("plot.data[6].y"), run["icn"].u - run.exact, rtol=5e-4)
+    lab["#speed-select"].select_option("4")
+    lab["#play-button"].click()
+    expect(lab["#clock"]).not_to_have_attribute("data-time", "1")
+
+
+def test_a_drag_repaints_as_it_goes_and_keeps_time_and_zoom(lab):
+    lab.open("theta1=0.4")
+    lab["#scrubber"].fill("60")
+    box, mouse = lab["#solution-plot"].bounding_box(), lab.page.mouse
+    mouse.move(box["x"] + 200, box["y"] + 70)
+    mouse.down()
+    mouse.move(box["x"] + 420, box["y"] + 200, steps=5)
+    mouse.up()
+    lab.settled()
+    zoom, time, curve = (lab.plot("plot.layout.xaxis.range"), lab.time, lab.plot("plot.data[7].y"))
+    assert zoom[1] - zoom[0] < 0.5
+
+    lab.grab("theta")
+    lab.slide("theta", 0.35)
+    expect(lab.verdict("theta-icn")).to_contain_text("grows")  # the button is still down
+    expect(lab.verdict("ga-icn")).to_contain_text("stable up to CFL 1.936")
+    lab.settled()
+    theta = float(lab["#theta-box"].input_value())
+    assert 0.3 < theta < 0.4
+    assert lab.plot("plot.data.at(-1).x[0]", "stability-plot") == theta
+    assert np.dot(lab.plot("plot.data[7].y"), curve) < 0  # damping has become growth
+    mouse.up()
+    lab.settled()
+    assert (lab.plot("plot.layout.xaxis.range"), lab.time) == (zoom, time)
+    assert lab.page.url.endswith(f"?theta={theta}&theta1=0.4")
+    lab["#zoom-button"].click()
+    lab.settled()
+    assert lab.plot("plot.layout.xaxis.range") == [0, 1]
+
+
+def test_clicking_the_map_sets_the_sliders(lab):
+    lab.open().verdict("ga-icn").click()
+    expect(lab["#map-title"]).to_contain_text("GA-ICN")
+    box = lab.settled()["#stability-plot .nsewdrag"].bounding_box()
+    lab.page.mouse.click(box["x"] + 0.6 * box["width"], box["y"] + 0.75 * box["height"], delay=50)
+    lab.settled()
+    assert float(lab["#theta1-box"].input_value()) == pytest.approx(0.9, abs=0.02)
+    assert float(lab["#cfl-slider [role=slider]"].get_attribute("aria-valuenow")) == pytest.approx(
+        1, abs=0.05
+    )
+
+
+def test_reload_back_and_forward(lab):
+    lab.open().type("cfl", "1.25")
+    lab["#problem-select"].select_option("square")
+    lab.settled()["[data-scheme=upwind]"].click()
+    lab.settled().page.reload()
+    expect(lab.verdict("upwind")).to_be_visible()
+    lab.page.go_back()
+    expect(lab.verdict("upwind")).to_have_count(0)
+    lab.page.go_back()
+    expect(lab["#cfl-box"]).to_have_value("1.25")
+    expect(lab["#problem-select"]).to_have_value("advection")
+    lab.page.go_forward()
+    expect(lab["#problem-select"]).to_have_value("square")
+
+
+def test_a_bad_value_is_named_and_the_picture_stays(lab):
+    curve = lab.open("n=40&cfl=<b>fast</b>").plot("plot.data[1].y")
+    expect(lab["#message"]).to_contain_text(
+        "cfl: must be a number from 0.0001 to 10000, not '<b>fast</b>'"
+    )
+    assert len(curve) == 40
+    lab.type("n", "")
+    lab.type("n", "40")
+    lab.type("theta1", "0")
+    expect(lab["#message"]).to_contain_text("theta1: must be")
+    assert lab.plot("plot.data[1].y") == curve
+    assert lab.page.url.endswith("?n=40")
+    lab.type("cfl", "1")  # another control still works, and the bad value goes
+    expect(lab["#message"]).to_be_empty()
+    expect(lab["#theta1-box"]).to_have_value("0.6")
+
+
+def test_divergence_is_labelled_and_the_axes_hold(lab):
+    lab.open("problem=square&schemes=ftcs,upwind")["#scrubber"].press("End")
+    expect(lab["#stops"]).to_contain_text(re.compile(r"FTCS diverged at t = 0\.3"))
+    assert lab.plot("plot.layout.yaxis.range") == [-0.16, 1.16]
+    lab["#problem-select"].select_option("heat")
+    expect(lab["[data-scheme=upwind]"]).to_be_disabled()
+    expect(lab["#schemes-hint"]).to_contain_text("no diffusion term")
+    expect(lab["#verdicts .verdict"]).to_have_count(1)
+
+
+def test_typing_a_problem_and_a_scheme(lab):
+    lab.open("problem=custom")
+    lab.type("a", "0")  # refused alone, but it waits in its box for the ν that makes it good
+    lab.type("nu", "0.01")
+    lab.type("initial", "cos(2πx)")
+    expect(lab["#problem-typeset svg"]).to_be_visible()
+    lab["#scheme-fold summary"].click()
+    lab.page.get_by_role("button", name="DuFort–Frankel").click()
+    expect(lab.verdict("custom")).to_contain_text("stable at any step")
+    lab.settled()
+    assert (
+        Experiment.from_query(lab.page.url).settings().items()
+        >= {"a": 0, "initial": "cos(2πx)"}.items()
+    )
+    lab.type("stencil", "u[j,n+1] = u[j,n]^2")
+    expect(lab["#message"]).to_contain_text("nonlinear")
