@@ -89,7 +89,7 @@ def _run(ask: Ask, hosting: Hosting) -> Json:
         focus = ask.method_in(experiment)
         with hosting.budget.enforced():
             children["verdicts"] = verdict_list(experiment, focus)
-        answer["map"] = stability_map(experiment, focus, ask.map_key)
+        answer["map"] = stability_map(experiment, focus, ask.map_key, ask.drag)
         answer["weights"] = {m.key: m.scheme.weight for m in experiment.methods}
         answer["focus"] = focus.key
     return answer

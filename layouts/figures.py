@@ -34,15 +34,11 @@ SIGNED_COLOURS = [
 ]
 
 
-def encoded(values: Array) -> str:
-    return base64.b64encode(np.ascontiguousarray(values).tobytes()).decode()
-
-
 def packed(values: Any, dtype: str = "f4") -> Json:
     """An array in Plotly's binary form."""
     largest = float(np.finfo(dtype).max)
     array = np.clip(np.asarray(values, float), -largest, largest).astype("<" + dtype)
-    return {"dtype": dtype, "bdata": encoded(array), "shape": ",".join(map(str, array.shape))}
+    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": ",".join(map(str, array.shape))}
 
 
 def axis(title: str, **more: Any) -> Json:

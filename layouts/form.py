@@ -55,11 +55,13 @@ def _ranges(experiment: Experiment) -> dict[str, tuple[float, float, float]]:
     cell = max(defaults["n"] // 20, 2)
     span = defaults["t_end"] - start
     tick = 10.0 ** math.floor(math.log10(span / 10))
+    # Where r sets the step, stepping costs N³.
+    finest = 4 if experiment.nu and not experiment.equation.diagonal else 8
     implicit = any(method.scheme.implicit for method in experiment.methods)
     return {
         "theta": (0, 1, 0.01), "theta1": (0.05, 1.5, 0.01), "theta_o": (0, 1, 0.01),
         "cfl": (0.05, 4, 0.01), "r": (0.01, 6 if implicit else 1.5, 0.01), "iterations": (0, 8, 1),
-        "n": (max(cell, 8), 8 * defaults["n"], cell),
+        "n": (max(cell, 8), max(finest * defaults["n"], 160), cell),
         "t_end": (start + tick, start + tick * round(5 * span / tick), tick),
     }  # fmt: skip
 

@@ -18,7 +18,7 @@ const CONTROLS = `
   </select>`;
 
 function decoded(text, Type) {
-  const binary = atob(text);
+  const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
   const bytes = new Uint8Array(binary.length);
   for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
   return new Type(bytes.buffer);
@@ -54,14 +54,6 @@ export class Player {
     this.plot.addEventListener("pointerdown", () => (this.held = true));
     for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (this.held = false), true);
     new ResizeObserver(() => this.run && this.plot.offsetWidth && this.redraw()).observe(this.plot);
-
-    let before = 0;
-    const tick = (now) => {
-      this.advance(now, Math.min(now - before, 100) / 1000);
-      before = now;
-      requestAnimationFrame(tick);
-    };
-    requestAnimationFrame(tick);
   }
 
   get shownTime() {
@@ -72,6 +64,12 @@ export class Player {
     this.playing = playing;
     if (!playing) this.time = this.shownTime;
     element("play-button").textContent = playing ? "Pause" : "Play";
+    cancelAnimationFrame(this.ticking);
+    const tick = (before) => (now) => {
+      this.ticking = requestAnimationFrame(tick(now));
+      this.advance(now, Math.max(0, Math.min(now - before, 100)) / 1000);
+    };
+    if (playing) this.ticking = requestAnimationFrame(tick(performance.now()));
   }
 
   seek(frame) {

@@ -5,12 +5,13 @@ precision, scaled frame by frame. The player adds the two, so an error of 1e-14 
 as sharply as one of 1.
 """
 
+import base64
 import math
 
 import numpy as np
 
 from layouts.exchange import Json
-from layouts.figures import axis, encoded, extent, figure, packed, padded, picks
+from layouts.figures import axis, extent, figure, packed, padded, picks
 from layouts.parts import sci
 from layouts.style import EXACT_LINE, line_of
 from solvers.arrays import Array
@@ -20,7 +21,7 @@ from solvers.runs.simulation import Simulation, simulate, simulate_at
 FRAMES = 150
 POINTS = 480  # about one to a pixel
 ANIMATION_BYTES = 1_000_000  # before base64
-DRAG_BYTES = 16_000
+DRAG_BYTES = 12_000
 
 
 def frames_wanted(experiment: Experiment) -> int:
@@ -30,6 +31,11 @@ def frames_wanted(experiment: Experiment) -> int:
 
 def _bytes_per_point(experiment: Experiment) -> int:
     return 8 + 2 * len(experiment.methods)
+
+
+def _encoded(values: Array) -> str:
+    """In the URL-safe alphabet, because Dash's JSON spends six bytes on every slash."""
+    return base64.urlsafe_b64encode(values.tobytes()).decode()
 
 
 def _round_up(value: float) -> float:
@@ -99,11 +105,11 @@ def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) ->
         "gridPoints": len(run.x),
         "left": run.experiment.equation.left,
         "dx": run.experiment.timing.dx,
-        "indices": encoded(indices.astype("<u4")) if thinned else None,
+        "indices": _encoded(indices.astype("<u4")) if thinned else None,
         "size": size,
-        "exact": encoded((base / size).astype("<f4")),
-        "scales": encoded(scales.astype("<f8")),
-        "errors": encoded((errors / scales).astype("<f2")),
+        "exact": _encoded((base / size).astype("<f4")),
+        "scales": _encoded(scales.astype("<f8")),
+        "errors": _encoded((errors / scales).astype("<f2")),
         "stops": [
             {"time": r.diverged_at, "text": f"{r.method.name} {r.message}"}
             for r in run.results

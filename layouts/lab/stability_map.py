@@ -21,9 +21,9 @@ TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "
 
 
 @cached
-def map_figure(plane: MapPlane) -> Json:
+def map_figure(plane: MapPlane, samples: int = 101) -> Json:
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
-    data = [gain_contours(*gain_map(plane), f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
+    data = [gain_contours(*gain_map(plane, samples), f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
     notes = []
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
@@ -45,18 +45,20 @@ def map_figure(plane: MapPlane) -> Json:
     )  # fmt: skip
 
 
-def stability_map(experiment: Experiment, method: Method, known_key: str) -> Json:
+def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
     """Where the run lies on the map, and the map itself unless the browser has it."""
     plane, marker = locate(method, experiment.timing)
     shown = plane.method
     identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
     key = repr((*identity, plane.width, plane.height, plane.unit))
+    if drag and key != known_key:  # a rough map for now keeps the answer small
+        key += " rough"
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
     title = f"{method.name}: |g({across}, {up})|"
     if plane.across != "xi" and experiment.timing.cfl and experiment.timing.r:
         title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
     return {
-        "key": key, "figure": None if key == known_key else map_figure(plane), "title": title,
+        "key": key, "figure": None if key == known_key else map_figure(plane, 51 if drag else 101), "title": title,
         "start": marker.start, "end": marker.end, "perControl": marker.per_control,
         "weight": None if plane.across == "xi" else plane.across, "control": plane.control,
     }  # fmt: skip

@@ -19,7 +19,7 @@ def test_two_servers_answer_one_browser_in_turn(new_lab):
         def balance(route):
             url = route.request.url.replace(first.url, next(turns).url)
             response = route.fetch(url=url)
-            answered.append(url)
+            answered.append(url.partition("?")[0])
             route.fulfill(response=response)
 
         lab.page.route("**/*", balance)
@@ -37,8 +37,7 @@ def test_a_worker_killed_in_mid_request(new_lab):
         (worker,) = server.workers()
         os.kill(worker, signal.SIGSTOP)  # so that the request is surely unanswered when it dies
         lab["#theta-box"].fill("0.4")
-        with lab.page.expect_request("**/_dash-update-component"):
-            lab["#theta-box"].press("Enter")
+        lab["#theta-box"].press("Enter")
         expect(lab["#connection"]).to_contain_text("server")
         os.kill(worker, signal.SIGKILL)
         expect(lab.verdict("theta-icn")).to_contain_text("grows")

@@ -20,7 +20,7 @@ def unpacked(animation):
     """x, the exact frames, and each scheme's errors."""
 
     def array(name, dtype):
-        return np.frombuffer(base64.b64decode(animation[name]), dtype)
+        return np.frombuffer(base64.urlsafe_b64decode(animation[name]), dtype)
 
     shape = (len(animation["times"]), animation["points"])
     errors = array("errors", "<f2").reshape(-1, *shape) * array("scales", "<f8").reshape(

@@ -132,7 +132,7 @@ def test_solutions_carry_their_settings(tmp_path):
     assert not set(first) & set(",;\"'")
     assert Experiment.from_query(first.split()[-1]) == AWKWARD
     assert (
-        pd.read_csv(csv, comment="#", float_precision="round_trip")["custom"].tolist()
+        pd.read_csv(csv, comment="#")["custom"].tolist()
         == run["custom"].u.tolist()
     )
     with np.load(export(AWKWARD, "solution.npz", tmp_path / "u.npz"), allow_pickle=False) as arrays:

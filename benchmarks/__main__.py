@@ -1,0 +1,28 @@
+"""Prints the table. Name parts to run only those: python -m benchmarks loops load"""
+
+import os
+import platform
+import sys
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import browser, load, solver
+
+PARTS = {
+    "loops": solver.against_loops,
+    "py-pde": solver.against_py_pde,
+    "lapack": solver.against_lapack,
+    "page": browser.page,
+    "load": load.classroom,
+    "payloads": browser.payloads,
+    "scaling": solver.scaling,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"No part {unknown.pop()!r}; choose from {', '.join(PARTS)}")
+threadpool_limits(1)
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+print("| work | measured | result | target | |\n|---|---|---|---|---|")
+for name in sys.argv[1:] or PARTS:
+    for figure in PARTS[name]():
+        print(figure.line(), flush=True)

@@ -1,0 +1,111 @@
+"""The solvers against literal loops, py-pde and bare LAPACK; and how they scale."""
+
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+
+import numpy as np
+from scipy.linalg import lapack
+
+from benchmarks.report import Figure, in_turn, ms
+from solvers.cache import STORE
+from solvers.runs.stepping import grid_stepper
+from tests import literal
+from thetalab import Experiment, simulate
+
+N = 1600
+
+
+def against_loops() -> Iterator[Figure]:
+    for problem, source, target in (("advection", None, 40), ("semilinear", lambda u: -(u**2), 6)):
+        ends = {}
+
+        def ours(problem: str = problem) -> None:
+            ends["ours"] = [r.u for r in simulate(Experiment(problem=problem, n=N), 150).results]  # noqa: B023
+
+        def loops(source: object = source) -> None:
+            u, rhs = literal.bump(np.arange(N) / N), literal.centred(1 / N, source=source)
+            ends["loops"] = [literal.iterated(id, u, rhs, 0.5 / N, 2 * N) for id in Experiment().schemes]  # noqa: B023
+
+        fast, slow = in_turn(ours, loops)
+        np.testing.assert_allclose(ends["ours"], ends["loops"], rtol=0, atol=1e-11)
+        work = f"five ICN schemes, {problem}, n=1600, with frames, beside five np.roll loops"
+        yield Figure(work, f"{ms(fast)} and {ms(slow)}", slow / fast, at_least=target)
+
+
+def against_py_pde() -> Iterator[Figure]:
+    import pde
+
+    speeds = (1 - 1e-4 * k for k in count())  # new settings every time, for both
+    stepping: dict[str, list[float]] = {"numpy": [], "numba": []}
+
+    def ours() -> None:
+        run = simulate(Experiment(problem="semilinear", schemes="crank-nicolson", n=N, a=next(speeds)), 150)
+        assert run.results[0].errors["linf"] < 1e-5
+
+    def theirs(backend: str, t_end: float = 1.0) -> None:
+        a, grid = next(speeds), pde.CartesianGrid([[0, 1]], N, periodic=True)
+        x = grid.axes_coords[0]
+        equation = pde.PDE({"u": f"-{a} * d_dx(u) - u**2"})
+        end = equation.solve(
+            pde.ScalarField(grid, literal.bump(x)), t_end, dt=0.5 / N, tracker=None,
+            solver="crank-nicolson", backend=backend,
+        )  # fmt: skip
+        stepping[backend].append(equation.diagnostics["controller"]["profiler"]["solver"])
+        carried = literal.bump(x - a * t_end)
+        assert np.abs(end.data - carried / (1 + t_end * carried)).max() < 1e-5
+
+    for backend in stepping:  # warms the process: imports and numba's own start-up
+        theirs(backend, 0.01)
+    own, *others = in_turn(ours, *(partial(theirs, backend) for backend in stepping), repeats=3)
+    whole, backend = min(zip(others, stepping, strict=True))
+    work = "new settings to answer, crank-nicolson, semilinear, n=1600, beside py-pde"
+    yield Figure(f"{work} ({backend})", f"{ms(own)} and {ms(whole)}", whole / own, at_least=5)
+    alone, backend = min((np.median(times[1:]), name) for name, times in stepping.items())
+    work = f"the same, beside py-pde's stepping alone ({backend}, compilation left out)"
+    yield Figure(work, f"{ms(own)} and {ms(alone)}", alone / own)
+
+
+def against_lapack() -> Iterator[Figure]:
+    n, steps = 100_000, 50
+    for boundary in ("dirichlet", "periodic"):
+        run = Experiment(schemes="crank-nicolson", n=n, boundary=boundary)
+        stepper = grid_stepper(run.methods, run.equation, run.timing, run.closure)
+        state = [stepper.advance(run.equation.starting_level(n), None, 0)]  # factors the matrix
+        side = np.full(n - 1, 0.125)
+        factors, b = lapack.dgttrf(-side, np.ones(n), side)[:5], 1 + literal.bump(np.arange(n) / n)
+
+        def ours(stepper=stepper, state=state) -> None:
+            for k in range(steps):
+                state[0] = stepper.advance(state[0], None, k)
+
+        def bare(factors=factors, b=b) -> None:
+            for _ in range(steps):
+                lapack.dgttrs(*factors, b, overwrite_b=True)
+
+        own, solve = (t / steps for t in in_turn(ours, bare, repeats=9))
+        work = f"a linear Crank–Nicolson step, n=100,000, {boundary}, beside one dgttrs"
+        yield Figure(work, f"{ms(own)} and {ms(solve)}", own / solve, at_most=1.5)
+
+
+def scaling() -> Iterator[Figure]:
+    """Ten times the points at one CFL is a hundred times the point-steps."""
+    for problem, schemes in (("advection", None), ("semilinear", None), ("semilinear", "crank-nicolson")):
+        jobs = [
+            lambda n=n, p=problem, s=schemes: simulate(Experiment(problem=p, schemes=s, n=n), 100)
+            for n in (200, 2000)
+        ]
+        peaks = []
+        for job in jobs:
+            STORE.clear()
+            tracemalloc.start()
+            frames = len(job().times)
+            peaks.append(tracemalloc.get_traced_memory()[1] / frames)
+            tracemalloc.stop()
+        small, large = in_turn(*jobs)
+        work = f"n=2000 beside n=200, {problem}, {schemes or 'five schemes'}"
+        job_growth = 15 if problem == "advection" else 100  # n log n in Fourier space
+        yield Figure(f"{work}: time", f"{ms(large)} and {ms(small)}", large / small, at_most=job_growth)
+        sizes = " and ".join(f"{peak / 1000:.0f} kB" for peak in peaks[::-1])
+        yield Figure(f"{work}: memory a frame", sizes, peaks[1] / peaks[0], at_most=10)
