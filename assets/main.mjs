@@ -2,7 +2,6 @@
 
 import { Experiment } from "./modules/experiment.mjs";
 import { chosenSchemes, isNews, labelDashControls, showValue } from "./modules/form.mjs";
-import { deliver } from "./modules/gate.mjs";
 import { showMessage } from "./modules/notices.mjs";
 import { saveFigure } from "./modules/plots.mjs";
 import { copy, download } from "./modules/takeaway.mjs";
@@ -26,11 +25,12 @@ function settle() {
   }, SETTLE);
 }
 
-function heard(value) {
+// Dash calls this with a control's value: last, after the counters that woke it.
+function heard(...values) {
+  const value = values.at(-1);
   const { id } = dash_clientside.callback_context.inputs_list[0];
-  const [, name, kind] = /^(.*?)-?(answer|thumb|box|upload)$/.exec(id);
-  if (kind === "answer") deliver(name, value);
-  else if (kind === "upload") upload(value);
+  const [, name, kind] = /^(.*?)-?(thumb|box|upload)$/.exec(id);
+  if (kind === "upload") upload(value);
   else if (isNews(id, value)) {
     experiment.edit({ [name]: String(value ?? "") }, { drag: kind === "thumb" });
     if (kind === "thumb") settle();

@@ -12,8 +12,16 @@ from tests.chromium import launch
 from tests.layouts.asking import ask
 from tests.serving import Server
 
-BARE = [sys.executable, "-m", "gunicorn", "benchmarks.bare_app:server", "--threads=4",
-        "--no-control-socket", "--log-level=warning", "--bind=127.0.0.1:{port}"]  # fmt: skip
+BARE = [
+    sys.executable,
+    "-m",
+    "gunicorn",
+    "benchmarks.bare_app:server",
+    "--threads=4",
+    "--no-control-socket",
+    "--log-level=warning",
+    "--bind=127.0.0.1:{port}",
+]
 
 # Frames a second over three seconds; with a plot, only those in which a curve changed.
 FRAME_RATE = """async (selector) => {
@@ -31,7 +39,8 @@ CURVE = "#solution-plot .scatterlayer .trace:nth-child(3) path"
 
 # From the pointer's move to the frame after the one in which the curves change.
 WATCH = """() => {
-  const shape = () => [...document.querySelectorAll("#solution-plot .scatterlayer path")].map((p) => p.getAttribute("d")).join();
+  const paths = () => document.querySelectorAll("#solution-plot .scatterlayer path");
+  const shape = () => [...paths()].map((p) => p.getAttribute("d")).join();
   const before = shape();
   window.latency = new Promise((resolve) =>
     addEventListener("pointermove", async (event) => {
@@ -62,7 +71,9 @@ def _latency(lab: Lab) -> float:
     for k in range(1, 19):  # new values, so nothing is cached
         lab.page.wait_for_timeout(300)
         lab.page.evaluate(WATCH)
-        lab.page.mouse.move(box["x"] + (0.62 + 0.02 * k) * box["width"], box["y"] + box["height"] / 2)
+        lab.page.mouse.move(
+            box["x"] + (0.62 + 0.02 * k) * box["width"], box["y"] + box["height"] / 2
+        )
         times.append(lab.page.evaluate("latency"))
     lab.page.close()
     return median(times)
@@ -73,7 +84,13 @@ def page() -> Iterator[Figure]:
         browser = launch(playwright)
         lab = _lab(browser, server.url, reduced_motion="reduce").open()
         entries = "performance.getEntries().reduce((sum, e) => sum + (e.transferSize ?? 0), 0)"
-        yield Figure("first load, animation included", "as sent", lab.page.evaluate(entries) / 1e6, " MB", at_most=2)
+        yield Figure(
+            "first load, animation included",
+            "as sent",
+            lab.page.evaluate(entries) / 1e6,
+            " MB",
+            at_most=2,
+        )
         lab["#scrubber"].press("End")
         own = _latency(lab)
         plain = _lab(browser, bare.url)

@@ -17,7 +17,13 @@ from tests.serving import Server, callback_body
 
 PERIOD = 2.0
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "br"}
-SLIDERS = {"theta": (0.4, 1), "theta1": (0.3, 1.2), "theta_o": (0.2, 0.8), "cfl": (0.3, 1.7), "n": (100, 400)}
+SLIDERS = {
+    "theta": (0.4, 1),
+    "theta1": (0.3, 1.2),
+    "theta_o": (0.2, 0.8),
+    "cfl": (0.3, 1.7),
+    "n": (100, 400),
+}
 
 
 def _user(port: int, seed: int, changes: int, period: float) -> list[float]:
@@ -51,7 +57,8 @@ def _user(port: int, seed: int, changes: int, period: float) -> list[float]:
             waited, text = post("run", map_key=key)
             key = json.loads(re.search(rb'"map":\{"key":("[^"]*")', text)[1])
             for stage in range(4):
-                post("view", stage=stage)
+                if b'"more":false' in post("view", stage=stage)[1]:
+                    break
         except (OSError, http.client.HTTPException):
             waited = np.nan
         connection.close()
@@ -64,12 +71,20 @@ def classroom() -> Iterator[Figure]:
         _user(server.port, 100, 6, 0)  # the workers' first requests import and allocate
         alone = float(np.median(_user(server.port, 101, 30, 0.5)))
         with ThreadPoolExecutor(30) as pool:
-            waits = np.concatenate(list(pool.map(lambda k: _user(server.port, k, 30, PERIOD), range(30))))
+            waits = np.concatenate(
+                list(pool.map(lambda k: _user(server.port, k, 30, PERIOD), range(30)))
+            )
         statuses = [Path(f"/proc/{pid}/status").read_text() for pid in server.workers()]
     slow = float(np.nanpercentile(waits, 95))
     work = "30 users, a change every 2 s for a minute"
     measured = f"{ms(slow)} and {ms(alone)}"
-    yield Figure(f"{work}: 95th percentile beside one user's median", measured, slow / alone, at_most=4)
-    yield Figure(f"{work}: errors", f"in {len(waits)} changes", int(np.isnan(waits).sum()), "", at_most=0)
+    yield Figure(
+        f"{work}: 95th percentile beside one user's median", measured, slow / alone, at_most=4
+    )
+    yield Figure(
+        f"{work}: errors", f"in {len(waits)} changes", int(np.isnan(waits).sum()), "", at_most=0
+    )
     peak = max(int(re.search(r"VmHWM:\s+(\d+)", status)[1]) for status in statuses)
-    yield Figure(f"{work}: a worker's memory", "peak resident", peak * 1024 / 1e6, " MB", at_most=400)
+    yield Figure(
+        f"{work}: a worker's memory", "peak resident", peak * 1024 / 1e6, " MB", at_most=400
+    )

@@ -24,7 +24,8 @@ class Figure:
         elif self.at_most is not None:
             target, met = f"≤ {self.at_most:g}{self.unit}", self.value <= self.at_most
         outcome = {True: "met", False: "MISSED", "": ""}[met]
-        return f"| {self.work} | {self.measured} | {self.value:.3g}{self.unit} | {target} | {outcome} |"
+        cells = (self.work, self.measured, f"{self.value:.3g}{self.unit}", target, outcome)
+        return f"| {' | '.join(cells)} |"
 
 
 def in_turn(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:

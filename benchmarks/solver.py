@@ -17,21 +17,23 @@ from thetalab import Experiment, simulate
 N = 1600
 
 
+def _against_loops(problem: str, source: object, target: float) -> Figure:
+    def ours() -> list:
+        return [result.u for result in simulate(Experiment(problem=problem, n=N), 150).results]
+
+    def loops() -> list:
+        u, rhs = literal.bump(np.arange(N) / N), literal.centred(1 / N, source=source)
+        return [literal.iterated(id, u, rhs, 0.5 / N, 2 * N) for id in Experiment().schemes]
+
+    np.testing.assert_allclose(ours(), loops(), rtol=0, atol=1e-11)
+    fast, slow = in_turn(ours, loops)
+    work = f"five ICN schemes, {problem}, n=1600, with frames, beside five np.roll loops"
+    return Figure(work, f"{ms(fast)} and {ms(slow)}", slow / fast, at_least=target)
+
+
 def against_loops() -> Iterator[Figure]:
-    for problem, source, target in (("advection", None, 40), ("semilinear", lambda u: -(u**2), 6)):
-        ends = {}
-
-        def ours(problem: str = problem) -> None:
-            ends["ours"] = [r.u for r in simulate(Experiment(problem=problem, n=N), 150).results]  # noqa: B023
-
-        def loops(source: object = source) -> None:
-            u, rhs = literal.bump(np.arange(N) / N), literal.centred(1 / N, source=source)
-            ends["loops"] = [literal.iterated(id, u, rhs, 0.5 / N, 2 * N) for id in Experiment().schemes]  # noqa: B023
-
-        fast, slow = in_turn(ours, loops)
-        np.testing.assert_allclose(ends["ours"], ends["loops"], rtol=0, atol=1e-11)
-        work = f"five ICN schemes, {problem}, n=1600, with frames, beside five np.roll loops"
-        yield Figure(work, f"{ms(fast)} and {ms(slow)}", slow / fast, at_least=target)
+    yield _against_loops("advection", None, 40)
+    yield _against_loops("semilinear", lambda u: -(u**2), 6)
 
 
 def against_py_pde() -> Iterator[Figure]:
@@ -41,7 +43,9 @@ def against_py_pde() -> Iterator[Figure]:
     stepping: dict[str, list[float]] = {"numpy": [], "numba": []}
 
     def ours() -> None:
-        run = simulate(Experiment(problem="semilinear", schemes="crank-nicolson", n=N, a=next(speeds)), 150)
+        run = simulate(
+            Experiment(problem="semilinear", schemes="crank-nicolson", n=N, a=next(speeds)), 150
+        )
         assert run.results[0].errors["linf"] < 1e-5
 
     def theirs(backend: str, t_end: float = 1.0) -> None:
@@ -49,9 +53,13 @@ def against_py_pde() -> Iterator[Figure]:
         x = grid.axes_coords[0]
         equation = pde.PDE({"u": f"-{a} * d_dx(u) - u**2"})
         end = equation.solve(
-            pde.ScalarField(grid, literal.bump(x)), t_end, dt=0.5 / N, tracker=None,
-            solver="crank-nicolson", backend=backend,
-        )  # fmt: skip
+            pde.ScalarField(grid, literal.bump(x)),
+            t_end,
+            dt=0.5 / N,
+            tracker=None,
+            solver="crank-nicolson",
+            backend=backend,
+        )
         stepping[backend].append(equation.diagnostics["controller"]["profiler"]["solver"])
         carried = literal.bump(x - a * t_end)
         assert np.abs(end.data - carried / (1 + t_end * carried)).max() < 1e-5
@@ -91,7 +99,11 @@ def against_lapack() -> Iterator[Figure]:
 
 def scaling() -> Iterator[Figure]:
     """Ten times the points at one CFL is a hundred times the point-steps."""
-    for problem, schemes in (("advection", None), ("semilinear", None), ("semilinear", "crank-nicolson")):
+    for problem, schemes in (
+        ("advection", None),
+        ("semilinear", None),
+        ("semilinear", "crank-nicolson"),
+    ):
         jobs = [
             lambda n=n, p=problem, s=schemes: simulate(Experiment(problem=p, schemes=s, n=n), 100)
             for n in (200, 2000)
@@ -106,6 +118,8 @@ def scaling() -> Iterator[Figure]:
         small, large = in_turn(*jobs)
         work = f"n=2000 beside n=200, {problem}, {schemes or 'five schemes'}"
         job_growth = 15 if problem == "advection" else 100  # n log n in Fourier space
-        yield Figure(f"{work}: time", f"{ms(large)} and {ms(small)}", large / small, at_most=job_growth)
+        yield Figure(
+            f"{work}: time", f"{ms(large)} and {ms(small)}", large / small, at_most=job_growth
+        )
         sizes = " and ".join(f"{peak / 1000:.0f} kB" for peak in peaks[::-1])
         yield Figure(f"{work}: memory a frame", sizes, peaks[1] / peaks[0], at_most=10)

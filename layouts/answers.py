@@ -12,8 +12,13 @@ from layouts.lab.stability_map import stability_map, verdict_list
 from layouts.lessons.view import strip
 from layouts.parts import note
 from layouts.server.admission import (
-    Busy, Refusal, admitted, experiment_from, frames_within, salvaged,
-)  # fmt: skip
+    Busy,
+    Refusal,
+    admitted,
+    experiment_from,
+    frames_within,
+    salvaged,
+)
 from layouts.server.hosting import Hosting
 from layouts.shell import VIEWS
 from solvers.errors import InputError, SettingError, quoted
@@ -35,18 +40,16 @@ def complaint(error: InputError) -> Json:
 
 
 def _guarded(work: Callable[[Ask, Hosting], Json], request: object, hosting: Hosting) -> Json:
-    number = request.get("number") if isinstance(request, dict) else None
     try:
         with np.errstate(all="ignore"):  # an unstable run overflows, and that is the lesson
-            answer = work(Ask.read(request), hosting)
+            return work(Ask.read(request), hosting)
     except Busy:
-        answer = {"busy": True}
+        return {"busy": True}
     except InputError as error:
-        answer = {"refused": complaint(error)}
+        return {"refused": complaint(error)}
     except Exception:
         LOG.exception("A request failed")
-        answer = {"refused": complaint(InputError(UNEXPECTED))}
-    return answer | {"number": number if type(number) is int and 0 <= number < 2**50 else None}
+        return {"refused": complaint(InputError(UNEXPECTED))}
 
 
 def _view(ask: Ask) -> View:

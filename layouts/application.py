@@ -3,7 +3,7 @@
 import mimetypes
 from functools import partial
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import ClientsideFunction, Dash, Input, Output, State
 from threadpoolctl import threadpool_limits
 
 from layouts.answers import answer_run, answer_view
@@ -31,14 +31,15 @@ def _wire(app: Dash, hosting: Hosting) -> None:
             partial(answer, hosting=hosting)
         )
     # Each of these is handed to the browser's own code, in assets/main.mjs.
-    heard = [
-        *(Input(f"{channel}-answer", "data") for channel in ("run", "view")),
-        *(Input(f"{name}-thumb", "value") for name in SLIDERS),
-        *(Input(f"{name}-box", "value") for name in (*SLIDERS, *BOXES)),
-        Input("upload", "contents"),
-    ]
-    for source in heard:
-        app.clientside_callback(ClientsideFunction("thetalab", "heard"), source)
+    heard = ClientsideFunction("thetalab", "heard")
+    app.clientside_callback(heard, Input("upload", "contents"))
+    for name in SLIDERS:
+        app.clientside_callback(heard, Input(f"{name}-thumb", "value"))
+    for box in (f"{name}-box" for name in (*SLIDERS, *BOXES)):
+        # Not on its value, or every number written into a box would run a callback.
+        app.clientside_callback(
+            heard, Input(box, "n_submit"), Input(box, "n_blur"), State(box, "value")
+        )
 
 
 def create_app(hosting: Hosting | None = None) -> Dash:

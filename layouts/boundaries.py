@@ -65,9 +65,10 @@ def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> 
     stable = not inside and radius <= 1 + SLACK
     word = "✓ stable" if stable else "✕ interior" if inside else "✕ unstable"
     state = attributes(
-        data_closure=closure, data_focus=id,
+        data_closure=closure,
+        data_focus=id,
         aria_pressed=str((id, closure) == (shown.schemes[0], shown.closure)).lower(),
-    )  # fmt: skip
+    )
     content = [html.B(word), html.Small(f"{radius:.4f}" if radius < 100 else f"{radius:.3g}")]
     return html.Button(content, className=f"cell {'stable' if stable else 'unstable'}", **state), ""
 
@@ -134,11 +135,14 @@ def _radius_curves(run: Experiment) -> Json:
         guide | {"yref": "paper", "y0": 0, "y1": 1, "x0": run.timing.cfl, "x1": run.timing.cfl},
     ]
     return figure(
-        data, f"Spectral radius against CFL for {run.methods[0].name}. {'; '.join(ends)}.",
-        axis("CFL", range=[0, cfl[-1]]), axis("Spectral radius", range=[0.94, 1.1]),
-        shapes=guides, showlegend=True,
+        data,
+        f"Spectral radius against CFL for {run.methods[0].name}. {'; '.join(ends)}.",
+        axis("CFL", range=[0, cfl[-1]]),
+        axis("Spectral radius", range=[0.94, 1.1]),
+        shapes=guides,
+        showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
-    )  # fmt: skip
+    )
 
 
 def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
@@ -147,12 +151,18 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     if ask.stage == 0:
         notice = []
         if "outflow" not in experiment.equation.end_kinds:
-            notice = [note(
-                "Your problem has no outflow end, so this view tries your settings on the inflow "
-                f"problem, with N = {run.n} up to t = {run.t_end:g}. ", html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
-            )]  # fmt: skip
+            notice = [
+                note(
+                    "Your problem has no outflow end, so this view uses the inflow "
+                    f"problem, with N = {run.n} up to t = {run.t_end:g}. ",
+                    html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
+                )
+            ]
         with turn(3 * len(_ids(experiment)) * eigenproblem):
-            children = {"closure-table": _verdicts(experiment, run), "boundary-notice": notice}
+            children: Json = {
+                "closure-table": _verdicts(experiment, run),
+                "boundary-notice": notice,
+            }
         children["eigenvalue-of"] = f": {run.methods[0].name}, {run.closure}"
         children["closure-formula"] = note(CLOSURES[run.closure].formula)
         return Piece(children, {"eigenvalue-plot": _spectrum(run)}, more=True)
@@ -174,12 +184,18 @@ def layout() -> list[Any]:
     return [
         slot("boundary-notice", "full bar"),
         panel("Scheme × closure", slot("closure-table"), id="closure-panel"),
-        plot_panel(["Eigenvalues", html.Span(id="eigenvalue-of")], "eigenvalue-plot",
-                   slot("closure-formula")),
+        plot_panel(
+            ["Eigenvalues", html.Span(id="eigenvalue-of")],
+            "eigenvalue-plot",
+            slot("closure-formula"),
+        ),
         plot_panel("Spectral radius against CFL", "radius-plot", id="radius-panel"),
-        plot_panel("Space and time", "reflection-plot",
-                   html.Div(id="reflection-quantity", className="chips")),
-    ]  # fmt: skip
+        plot_panel(
+            "Space and time",
+            "reflection-plot",
+            html.Div(id="reflection-quantity", className="chips"),
+        ),
+    ]
 
 
 VIEW = View("boundaries", "Boundaries", layout, fill, played)

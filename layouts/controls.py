@@ -58,16 +58,27 @@ def _hint(name: str) -> html.Span:
 def _box(name: str) -> dcc.Input:
     # Text, not a number box: that would swallow a bad value rather than let it be named.
     return dcc.Input(
-        id=f"{name}-box", type="text", value="", debounce=True, autoComplete="off", spellCheck=False
+        id=f"{name}-box",
+        type="text",
+        value="",
+        debounce=False,
+        autoComplete="off",
+        spellCheck=False,
     )
 
 
 def _slider(name: str) -> html.Div:
     shown, spoken = SLIDERS[name]
     slider = dcc.Slider(
-        id=f"{name}-thumb", min=0, max=1, step=0.01, value=0, marks=None, updatemode="drag",
+        id=f"{name}-thumb",
+        min=0,
+        max=1,
+        step=0.01,
+        value=0,
+        marks=None,
+        updatemode="drag",
         allow_direct_input=False,
-    )  # fmt: skip
+    )
     return _control(
         name,
         html.Label(shown, htmlFor=f"{name}-box"),
@@ -101,9 +112,11 @@ def _fold(id: str, title: str, *children: Any) -> html.Details:
 def controls() -> html.Aside:
     problems = [(id, problem.name) for id, problem in PROBLEMS.items()]
     twin = html.Button(
-        "Show each scheme without it too", id="with_plain-toggle", className="chip",
+        "Show each scheme without it too",
+        id="with_plain-toggle",
+        className="chip",
         **attributes(data_toggle="with_plain", aria_pressed="false"),
-    )  # fmt: skip
+    )
     examples = [
         html.Button(name, className="chip", **attributes(data_stencil=text, data_suits=problem))
         for name, (text, problem) in EXAMPLES.items()
@@ -119,30 +132,42 @@ def controls() -> html.Aside:
         _control(
             "schemes",
             html.Span("Schemes", id="schemes-label", className="heading"),
-            html.Div([_chip(id) for id in SCHEME_IDS], className="chips", role="group",
-                     **attributes(aria_labelledby="schemes-label")),
+            html.Div(
+                [_chip(id) for id in SCHEME_IDS],
+                className="chips",
+                role="group",
+                **attributes(aria_labelledby="schemes-label"),
+            ),
             _hint("schemes"),
         ),
         html.Div([_slider(name) for name in SLIDERS], className="sliders"),
         _fold(
-            "method-fold", "Space, boundary, extrapolation",
-            *map(_select, SELECTS), _control("with_plain", twin), _text("dt"), _text("levels"),
+            "method-fold",
+            "Space, boundary, extrapolation",
+            *map(_select, SELECTS),
+            _control("with_plain", twin),
+            _text("dt"),
+            _text("levels"),
         ),
         _fold(
-            "problem-fold", "Edit the problem",
+            "problem-fold",
+            "Edit the problem",
             *(_text(name) for name in BOXES if name not in ("dt", "levels")),
             html.Div(id="problem-typeset"),
         ),
         _fold(
-            "scheme-fold", "Type your own scheme",
+            "scheme-fold",
+            "Type your own scheme",
             _control(
                 "stencil",
                 html.Label("A linear equation in u[j,n], c, r and theta", htmlFor="stencil-box"),
                 html.Textarea(id="stencil-box", rows=4, spellCheck="false"),
             ),
-            html.Div(examples, className="chips", role="group", **attributes(aria_label="Examples")),
+            html.Div(
+                examples, className="chips", role="group", **attributes(aria_label="Examples")
+            ),
             html.Div(id="scheme-typeset"),
         ),
         html.A("Reset everything", href="?", className="reset"),
-    ]  # fmt: skip
+    ]
     return html.Aside(children, id="controls", **attributes(aria_label="Experiment"))

@@ -33,7 +33,8 @@ OFFLINE_PAGE = """<!DOCTYPE html>
 <link rel="icon" href="data:,"><title>θ-Lab: {title}</title><style>{style}</style></head>
 <body><main class="offline"><section class="panel" id="player">
 <div class="panel-head"><h1>θ-Lab: {title}</h1></div>
-<div class="stage"><div id="solution-plot" class="plot" role="img"></div><div id="stops"></div></div>
+<div class="stage">
+<div id="solution-plot" class="plot" role="img"></div><div id="stops"></div></div>
 <div id="playback"></div><p class="note">{notes}</p><p class="note"><code>{command}</code></p>
 </section></main>
 <script id="animation" type="application/json">{animation}</script>
@@ -86,10 +87,10 @@ EXPORTS = {
     **_tables("convergence", converge, lambda e: ladder_cost(e, e.levels)),
     **_tables("stability", stability, Export.cost),
     "script.py": Export(as_python),
-    "command.sh": Export(lambda e: "".join(
-        as_command(e, verb) + "\n" for verb in ("run", "stability", "converge")
-    )),
-}  # fmt: skip
+    "command.sh": Export(
+        lambda e: "".join(as_command(e, verb) + "\n" for verb in ("run", "stability", "converge"))
+    ),
+}
 
 
 def export_named(name: str, pictures: bool = False) -> Export:

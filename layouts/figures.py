@@ -22,9 +22,14 @@ XI_AXIS = {
 }
 # From |g| = 0 to 2, with a break at 1.
 GAIN_COLOURS = [
-    [0, "#1f4e79"], [0.3, "#6aa3cf"], [0.45, "#bcd7ec"], [0.5, "#e9f2f9"],
-    [0.5, "#fbcf9f"], [0.65, "#f09456"], [1, "#a8231b"],
-]  # fmt: skip
+    [0, "#1f4e79"],
+    [0.3, "#6aa3cf"],
+    [0.45, "#bcd7ec"],
+    [0.5, "#e9f2f9"],
+    [0.5, "#fbcf9f"],
+    [0.65, "#f09456"],
+    [1, "#a8231b"],
+]
 SIGNED_COLOURS = [
     [0, "#1f4e79"],
     [0.3, "#8dbadd"],
@@ -38,22 +43,37 @@ def packed(values: Any, dtype: str = "f4") -> Json:
     """An array in Plotly's binary form."""
     largest = float(np.finfo(dtype).max)
     array = np.clip(np.asarray(values, float), -largest, largest).astype("<" + dtype)
-    return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": ",".join(map(str, array.shape))}
+    return {
+        "dtype": dtype,
+        "bdata": base64.b64encode(array.tobytes()).decode(),
+        "shape": ",".join(map(str, array.shape)),
+    }
 
 
 def axis(title: str, **more: Any) -> Json:
     return {
-        "title": {"text": title, "standoff": 6, "font": {"size": 14}}, "gridcolor": "#e6e9ee", "zeroline": False,
-        "exponentformat": "power", "automargin": True, **more,
-    }  # fmt: skip
+        "title": {"text": title, "standoff": 6, "font": {"size": 14}},
+        "gridcolor": "#e6e9ee",
+        "zeroline": False,
+        "exponentformat": "power",
+        "automargin": True,
+        **more,
+    }
 
 
 def curve(x: Any, y: Any, line: Json, name: str = "", dtype: str = "f4", **more: Any) -> Json:
     hover = {"hovertemplate": "%{x:.4g}, %{y:.4g}"} if name else {"hoverinfo": "skip"}
     return {
-        "type": "scatter", "mode": "lines", "x": packed(x, dtype), "y": packed(y, dtype),
-        "line": line, "name": name, "showlegend": bool(name), **hover, **more,
-    }  # fmt: skip
+        "type": "scatter",
+        "mode": "lines",
+        "x": packed(x, dtype),
+        "y": packed(y, dtype),
+        "line": line,
+        "name": name,
+        "showlegend": bool(name),
+        **hover,
+        **more,
+    }
 
 
 def scheme_curve(method: Method, x: Any, y: Any, **more: Any) -> Json:
@@ -70,17 +90,29 @@ def gain_contours(x: Array, y: Array, gain: Array, hover: str, **more: Any) -> J
     # Single precision must not round weak growth down to 1, nor round-off up past it.
     gain = np.where(gain > 1 + 1e-13, np.maximum(gain, 1 + 3e-7), np.minimum(gain, 1 - 3e-7))
     return {
-        "type": "contour", "z": packed(gain), "zmin": 0, "zmax": 2, "colorscale": GAIN_COLOURS,
-        "x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0], "autocontour": False,
+        "type": "contour",
+        "z": packed(gain),
+        "zmin": 0,
+        "zmax": 2,
+        "colorscale": GAIN_COLOURS,
+        "x0": x[0],
+        "dx": x[1] - x[0],
+        "y0": y[0],
+        "dy": y[1] - y[0],
+        "autocontour": False,
         "contours": {"coloring": "heatmap", "start": 1, "end": 1, "size": 1},
         "line": {"color": "#1c2430", "width": 1.6, "smoothing": 0},
         "hovertemplate": hover + "<br>|g| = %{z:.5g}<extra></extra>",
         "colorbar": {
-            "ypad": 0, "thickness": 10, "outlinewidth": 0, "xpad": 4,
-            "tickvals": [0, 0.5, 1, 1.5, 2], "ticktext": ["0", "0.5", "1", "1.5", "≥ 2"],
+            "ypad": 0,
+            "thickness": 10,
+            "outlinewidth": 0,
+            "xpad": 4,
+            "tickvals": [0, 0.5, 1, 1.5, 2],
+            "ticktext": ["0", "0.5", "1", "1.5", "≥ 2"],
         },
         **more,
-    }  # fmt: skip
+    }
 
 
 def figure(data: list[Json], summary: str, xaxis: Json, yaxis: Json, **layout: Any) -> Json:
@@ -89,14 +121,18 @@ def figure(data: list[Json], summary: str, xaxis: Json, yaxis: Json, **layout: A
         "data": data,
         "summary": summary,
         "layout": {
-            "xaxis": xaxis, "yaxis": yaxis, "showlegend": False, "hovermode": "closest",
+            "xaxis": xaxis,
+            "yaxis": yaxis,
+            "showlegend": False,
+            "hovermode": "closest",
             "margin": {"l": 52, "r": 14, "t": 8, "b": 40},
             "font": {"family": FONT, "size": 13, "color": "#465061"},
-            "paper_bgcolor": "rgba(0,0,0,0)", "plot_bgcolor": "rgba(0,0,0,0)",
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
             "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
             **layout,
         },
-    }  # fmt: skip
+    }
 
 
 def blank(reason: str) -> Json:

@@ -59,11 +59,15 @@ def _ranges(experiment: Experiment) -> dict[str, tuple[float, float, float]]:
     finest = 4 if experiment.nu and not experiment.equation.diagonal else 8
     implicit = any(method.scheme.implicit for method in experiment.methods)
     return {
-        "theta": (0, 1, 0.01), "theta1": (0.05, 1.5, 0.01), "theta_o": (0, 1, 0.01),
-        "cfl": (0.05, 4, 0.01), "r": (0.01, 6 if implicit else 1.5, 0.01), "iterations": (0, 8, 1),
+        "theta": (0, 1, 0.01),
+        "theta1": (0.05, 1.5, 0.01),
+        "theta_o": (0, 1, 0.01),
+        "cfl": (0.05, 4, 0.01),
+        "r": (0.01, 6 if implicit else 1.5, 0.01),
+        "iterations": (0, 8, 1),
         "n": (max(cell, 8), max(finest * defaults["n"], 160), cell),
         "t_end": (start + tick, start + tick * round(5 * span / tick), tick),
-    }  # fmt: skip
+    }
 
 
 def _option_objection(experiment: Experiment, name: str, value: str) -> str | None:
@@ -122,9 +126,12 @@ def form(experiment: Experiment, brief: bool) -> Json:
         for id, reason in objections.items()
     }
     return state | {
-        "hidden": _hidden(experiment), "ranges": _ranges(experiment), "options": options,
-        "schemes": schemes, "placeholders": _placeholders(experiment),
-    }  # fmt: skip
+        "hidden": _hidden(experiment),
+        "ranges": _ranges(experiment),
+        "options": options,
+        "schemes": schemes,
+        "placeholders": _placeholders(experiment),
+    }
 
 
 def equation_line(experiment: Experiment) -> list[Any]:

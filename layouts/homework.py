@@ -24,8 +24,9 @@ from solvers.runs.norms import NORMS
 def layout() -> list[Any]:
     upload = dcc.Upload(
         html.Button("Choose a file, or drop it here", className="primary"),
-        id="upload", className="dropzone",
-    )  # fmt: skip
+        id="upload",
+        className="dropzone",
+    )
     return [
         panel(
             "Check my code",

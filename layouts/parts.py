@@ -45,11 +45,16 @@ def plot(id: str, className: str = "") -> html.Div:
 def save_buttons(id: str) -> html.Span:
     name = id.removesuffix("-plot").replace("-", " ")
     buttons = [
-        html.Button(kind.upper(), **attributes(
-            data_save=id, data_format=kind, aria_label=f"Save the {name} figure as {kind.upper()}"
-        ))
+        html.Button(
+            kind.upper(),
+            **attributes(
+                data_save=id,
+                data_format=kind,
+                aria_label=f"Save the {name} figure as {kind.upper()}",
+            ),
+        )
         for kind in ("svg", "png")
-    ]  # fmt: skip
+    ]
     return html.Span(buttons, className="save")
 
 

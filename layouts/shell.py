@@ -7,22 +7,32 @@ from dash import dcc, html
 from layouts import boundaries, homework
 from layouts.analysis import view as analysis
 from layouts.controls import controls
+from layouts.exchange import View
 from layouts.lab import view as lab
 from layouts.lessons import view as lessons
 from layouts.papers import view as papers
 from layouts.parts import attributes
 
-VIEWS = {
+VIEWS: dict[str, View] = {
     module.VIEW.id: module.VIEW for module in (lab, analysis, boundaries, papers, lessons, homework)
 }
 CHANNELS = ("run", "view")  # two, so that a slow table never holds up the animation
 
 MENU = {
-    "Copy": {"as Python": "script.py", "as command": "command.sh", "link": "link", "embed code": "embed"},
-    "Solution": {"CSV": "solution.csv", "NPZ": "solution.npz", "offline animation": "animation.html"},
+    "Copy": {
+        "as Python": "script.py",
+        "as command": "command.sh",
+        "link": "link",
+        "embed code": "embed",
+    },
+    "Solution": {
+        "CSV": "solution.csv",
+        "NPZ": "solution.npz",
+        "offline animation": "animation.html",
+    },
     "Convergence table": {"CSV": "convergence.csv", "LaTeX": "convergence.tex"},
     "Stability table": {"CSV": "stability.csv", "LaTeX": "stability.tex"},
-}  # fmt: skip
+}
 
 
 def _export_menu() -> html.Details:
@@ -49,12 +59,14 @@ def _header() -> html.Header:
     theme = html.Button(
         "◐", id="theme-button", **attributes(aria_label="Switch between light and dark")
     )
-    return html.Header([
-        html.H1([html.I("θ"), "-Lab"]),
-        html.Nav(links, **attributes(aria_label="Views")),
-        _export_menu(),
-        theme,
-    ])  # fmt: skip
+    return html.Header(
+        [
+            html.H1([html.I("θ"), "-Lab"]),
+            html.Nav(links, **attributes(aria_label="Views")),
+            _export_menu(),
+            theme,
+        ]
+    )
 
 
 def _copy_dialog() -> html.Dialog:
@@ -62,7 +74,10 @@ def _copy_dialog() -> html.Dialog:
         [
             html.P(id="copy-status", role="status"),
             html.Textarea(
-                id="copy-text", rows=14, readOnly=True, **attributes(aria_label="Text to copy")
+                id="copy-text",
+                rows=14,
+                readOnly="readOnly",
+                **attributes(aria_label="Text to copy"),
             ),
             html.Button("Close", id="copy-close", className="primary"),
         ],
@@ -84,8 +99,9 @@ def page() -> html.Div:
     ]
     main = html.Main(
         [html.Div(id="lesson-strip"), html.Div([lab.player(), *views], id="panels")],
-        id="main", tabIndex="-1",
-    )  # fmt: skip
+        id="main",
+        tabIndex="-1",
+    )
     stores = [dcc.Store(id=f"{c}-{end}") for c in CHANNELS for end in ("request", "answer")]
     return html.Div(
         [
@@ -94,10 +110,12 @@ def page() -> html.Div:
             controls(),
             main,
             html.A("Open in θ-Lab", id="open-full", href="?", target="_blank"),
-            html.Div([html.Div(id="connection", role="status"), html.Div(id="message", role="alert")],
-                     className="toasts"),
+            html.Div(
+                [html.Div(id="connection", role="status"), html.Div(id="message", role="alert")],
+                className="toasts",
+            ),
             _copy_dialog(),
             *stores,
         ],
         id="page",
-    )  # fmt: skip
+    )

@@ -36,11 +36,16 @@ def spacetime(run: Simulation, result: Result, quantity: str) -> Json:
     stride = (len(run.x) // COLUMNS + 1) | 1  # odd, so that a sawtooth still alternates
     name = {"sawtooth": "the error's sawtooth part"}.get(quantity, f"the {quantity}")
     heatmap = {
-        "type": "heatmap", "x": packed(run.x[::stride], "f8"), "y": packed(run.times, "f8"),
-        "z": packed(values[:, ::stride]), "zmin": low, "zmax": high, "colorscale": SIGNED_COLOURS,
+        "type": "heatmap",
+        "x": packed(run.x[::stride], "f8"),
+        "y": packed(run.times, "f8"),
+        "z": packed(values[:, ::stride]),
+        "zmin": low,
+        "zmax": high,
+        "colorscale": SIGNED_COLOURS,
         "colorbar": {"thickness": 10, "outlinewidth": 0, "xpad": 4, "exponentformat": "e"},
         "hovertemplate": "x = %{x:.4g}, t = %{y:.4g}: %{z:.3g}<extra></extra>",
-    }  # fmt: skip
+    }
     summary = f"{result.method.name}: {name} over x and t, coloured from {low:.3g} to {high:.3g}."
     return figure(
         [heatmap],

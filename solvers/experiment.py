@@ -151,8 +151,10 @@ class Experiment:
         if not scheme.method_of_lines and self.space != "central2":
             return f"it has its own differences in space, so it cannot take {self.space}"
         if scheme.staged and not closure.suits_stages:
-            return ("a characteristic closure needs whole time levels, and this scheme has "
-                    "stages between them")  # fmt: skip
+            return (
+                "a characteristic closure needs whole time levels, and this scheme has "
+                "stages between them"
+            )
         if self.richardson != "off" and scheme.levels > 2:
             return "Richardson extrapolation needs a one-step scheme"
         if self.richardson == "active" and closure.previous:

@@ -26,10 +26,18 @@ def _add_format(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_settings(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--budget", default="86400", metavar="SECONDS",
-                        help="refuse a job estimated to take longer (default: a day)")  # fmt: skip
-    parser.add_argument("--memory", default="8000", metavar="MB",
-                        help="refuse a job estimated to need more (default: 8000)")  # fmt: skip
+    parser.add_argument(
+        "--budget",
+        default="86400",
+        metavar="SECONDS",
+        help="refuse a job estimated to take longer (default: a day)",
+    )
+    parser.add_argument(
+        "--memory",
+        default="8000",
+        metavar="MB",
+        help="refuse a job estimated to need more (default: 8000)",
+    )
     group = parser.add_argument_group("settings", "Those left out take the problem's defaults.")
     for name, setting in SETTINGS.items():
         spellings = dict.fromkeys((flag(name), f"--{name}"))
@@ -79,10 +87,15 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     reproduce = command("reproduce", commands.reproduce_paper, "recompute a paper's results")
     reproduce.add_argument("paper", choices=list(PAPERS))
     reproduce.add_argument("--runs", default=str(zlatev.BROWSER_RUNS), help="zlatev: 1 to 11")
-    reproduce.add_argument("--problem", action="append", choices=list(zlatev.CONCLUSIONS),
-                           help="zlatev: only this problem")  # fmt: skip
-    reproduce.add_argument("--richardson", action="append", choices=zlatev.MODES,
-                           help="zlatev: only this mode")  # fmt: skip
+    reproduce.add_argument(
+        "--problem",
+        action="append",
+        choices=list(zlatev.CONCLUSIONS),
+        help="zlatev: only this problem",
+    )
+    reproduce.add_argument(
+        "--richardson", action="append", choices=zlatev.MODES, help="zlatev: only this mode"
+    )
     _add_format(reproduce)
 
     lessons = command("lessons", commands.copy_lessons, "copy the lessons to a folder, to edit")

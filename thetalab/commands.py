@@ -30,8 +30,10 @@ def _experiment(flags: Namespace) -> Experiment:
 
 
 def _budget(flags: Namespace) -> Budget:
-    return Budget(read_number("budget", flags.budget, 0.01, 1e12),
-                  read_number("memory", flags.memory, 10, 1e9))  # fmt: skip
+    return Budget(
+        read_number("budget", flags.budget, 0.01, 1e12),
+        read_number("memory", flags.memory, 10, 1e9),
+    )
 
 
 def _say(*notes: str) -> None:
@@ -75,8 +77,10 @@ def run(flags: Namespace) -> None:
         sys.stdout.write(solution_csv(found))
     else:
         if flags.format == "table":
-            print(f"{experiment.problem}: n = {timing.n}, {timing.steps} steps of {timing.dt:.6g} "
-                  f"to t = {found.t:g} (CFL {timing.cfl:.4g}, r = {timing.r:.4g})")  # fmt: skip
+            print(
+                f"{experiment.problem}: n = {timing.n}, {timing.steps} steps of {timing.dt:.6g} "
+                f"to t = {found.t:g} (CFL {timing.cfl:.4g}, r = {timing.r:.4g})"
+            )
         rows = [
             {"scheme": r.method.key, "status": r.status, **r.errors, "note": r.message}
             for r in found.results

@@ -1,12 +1,15 @@
 // One request in flight on a channel, and only the newest waiting behind it.
-// Without this, a drag floods the server and Dash discards every answer but the last.
+// Without this, a drag floods the server.
+//
+// The gate posts to the Dash callback itself. Going through Dash's renderer would wake every
+// component some forty times a request, and would hide a failed request from the page.
 
 import { showConnection } from "./notices.mjs";
 
 const OVERTAKE = 1500; // ms before a newer request stops waiting for a slow one
 const SLOW = 8000; // ms before the page says that it is still waiting for a picture
 const WATCHDOG = 100000; // ms before a silent server counts as lost
-const channels = new Map();
+const ENDPOINT = new URL("../../_dash-update-component", import.meta.url);
 
 export class Channel {
   // onAnswer(answer, request, newest): `newest` is false if another request is already waiting.
@@ -16,7 +19,6 @@ export class Channel {
     this.count = 0;
     this.failures = 0;
     this.flying = this.waiting = null;
-    channels.set(name, this);
   }
 
   // `make` builds the request when its turn comes, so that it is never out of date.
@@ -37,7 +39,23 @@ export class Channel {
     this.timer = setTimeout(() => this.lost(), WATCHDOG);
     if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
-    dash_clientside.set_props(`${this.name}-request`, { data: request });
+    this.post(request).then(
+      (answer) => this.flying?.request === request && this.receive(answer),
+      () => this.flying?.request === request && this.lost(),
+    );
+  }
+
+  async post(value) {
+    const [from, to] = [`${this.name}-request`, `${this.name}-answer`];
+    const body = JSON.stringify({
+      output: `${to}.data`,
+      outputs: { id: to, property: "data" },
+      inputs: [{ id: from, property: "data", value }],
+      changedPropIds: [`${from}.data`],
+    });
+    const response = await fetch(ENDPOINT, { method: "POST", headers: { "Content-Type": "application/json" }, body });
+    if ([400, 413].includes(response.status)) return { refused: { text: "The server refused this request as too large or malformed." } };
+    return (await response.json()).response[to].data;
   }
 
   rest() {
@@ -48,7 +66,6 @@ export class Channel {
   }
 
   receive(answer) {
-    if (answer.number !== this.flying?.request.number) return;
     this.failures = 0;
     if (answer.busy) return this.retry("The server is busy with long jobs. Waiting for a turn…", 700 + 600 * Math.random());
     const { request } = this.flying;
@@ -75,28 +92,3 @@ export class Channel {
     this.timer = setTimeout(() => this.launch(), pause);
   }
 }
-
-export function deliver(name, answer) {
-  channels.get(name).receive(answer);
-}
-
-// Dash tells nobody when a callback's request fails, so watch its requests go by.
-const plainFetch = window.fetch;
-window.fetch = async (url, options) => {
-  if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
-  const channel = channels.get(/"output":"(\w+)-answer/.exec(options.body)?.[1]);
-  const flying = channel?.flying;
-  try {
-    const response = await plainFetch(url, options);
-    // Read it here, so that a connection cut half-way is noticed too.
-    const body = await response.arrayBuffer();
-    if (response.ok) return new Response(body, { headers: { "Content-Type": "application/json" } });
-    if (response.status === 400 || response.status === 413) {
-      channel?.receive({ number: flying?.request.number, refused: { text: new TextDecoder().decode(body) } });
-    }
-  } catch {
-    // The server is out of reach: handled below, like any other failure.
-  }
-  if (flying && channel.flying === flying) channel.lost();
-  return new Response(null, { status: 204 }); // to Dash: nothing to update
-};

@@ -51,7 +51,7 @@ export class Player {
     element("scrubber").oninput = (event) => this.seek(Number(event.target.value));
     element("zoom-button").onclick = () => this.resetZoom();
     // Redrawing under the pointer would cancel the zoom box.
-    this.plot.addEventListener("pointerdown", () => (this.held = true));
+    this.plot.addEventListener("pointerdown", () => (this.held = true) && this.run && this.show(this.frame), true);
     for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (this.held = false), true);
     new ResizeObserver(() => this.run && this.plot.offsetWidth && this.redraw()).observe(this.plot);
   }
@@ -63,6 +63,7 @@ export class Player {
   setPlaying(playing) {
     this.playing = playing;
     if (!playing) this.time = this.shownTime;
+    if (!playing && this.run) this.show(this.frame);
     element("play-button").textContent = playing ? "Pause" : "Play";
     cancelAnimationFrame(this.ticking);
     const tick = (before) => (now) => {
@@ -74,7 +75,7 @@ export class Player {
 
   seek(frame) {
     if (!this.run || this.run.still) return;
-    this.show(Math.max(0, Math.min(frame, this.run.times.length - 1)));
+    this.frame = Math.max(0, Math.min(frame, this.run.times.length - 1));
     this.setPlaying(false);
   }
 
@@ -154,6 +155,7 @@ export class Player {
     const { data, layout } = structuredClone(this.run.figure);
     for (const [name, range] of Object.entries(this.zoom)) layout[name].range = [...range];
     const first = !this.plot.data;
+    this.plot.classList.remove("sketched");
     data.forEach((trace, k) => Object.assign(trace, curves[k]));
     Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth, height: this.plot.clientHeight }, CONFIG);
     if (first) {
@@ -166,9 +168,30 @@ export class Player {
   show(frame) {
     this.frame = frame;
     if (this.redrawing) return;
-    // A newer frame may interrupt this one, which rejects its promise.
-    this.animating = Plotly.animate(this.plot, { data: this.curves(frame) }, AT_ONCE).catch(() => {});
+    const curves = this.curves(frame);
+    const moving = (this.playing && !this.held) || this.run.still;
+    // Plotly's hover labels come from the last frame that it drew itself.
+    if (!this.plot.classList.toggle("sketched", Boolean(moving && !this.animating && this.sketch(curves)))) {
+      // A newer frame may interrupt this one, which rejects its promise.
+      const done = Plotly.animate(this.plot, { data: curves }, AT_ONCE).catch(() => {});
+      this.animating = done.then(() => this.lastDrawn === done && (this.animating = null));
+      this.lastDrawn = done;
+    }
     this.label();
+  }
+
+  // Moves the lines that Plotly has drawn, ten times quicker than asking it to draw them again.
+  // False if a line is missing, as after a scheme has diverged.
+  sketch(curves) {
+    const { _fullData: traces, _fullLayout: layout } = this.plot;
+    return curves.every(({ x, y }, k) => {
+      const path = this.plot.querySelector(`.trace${traces[k].uid} path.js-line`);
+      const absent = traces[k].visible !== true || !Number.isFinite(y[0]);
+      const [across, up] = [layout.xaxis, traces[k].yaxis === "y2" ? layout.yaxis2 : layout.yaxis];
+      Object.assign(this.plot.data[k], { x, y });
+      path?.setAttribute("d", absent ? "" : outline(x.map((v) => across.l2p(v)), y.map((v) => up.l2p(v))));
+      return path || absent;
+    });
   }
 
   label() {
@@ -200,6 +223,22 @@ export class Player {
     this.zoom = {};
     this.redraw();
   }
+}
+
+// An SVG path through the points, leaving out those within a tenth of a pixel of a straight run.
+function outline(x, y) {
+  let path = `M${x[0]},${y[0]}`;
+  let [from, low, high] = [0, -Infinity, Infinity];
+  for (let j = 1; j < x.length; j++) {
+    const slope = (y[j] - y[from]) / (x[j] - x[from]);
+    if (!(slope >= low && slope <= high)) {
+      [from, low, high] = [j - 1, -Infinity, Infinity];
+      path += `L${x[from]},${y[from]}`;
+    }
+    low = Math.max(low, (y[j] - 0.1 - y[from]) / (x[j] - x[from]));
+    high = Math.min(high, (y[j] + 0.1 - y[from]) / (x[j] - x[from]));
+  }
+  return `${path}L${x.at(-1)},${y.at(-1)}`;
 }
 
 // A dashed line that runs far out of the frame is very slow to paint.

@@ -49,10 +49,17 @@ def history_figures(found: Histories) -> Json:
     every = 1 + len(found.run.times) // 16
     for result, predicted in zip(found.run.results, found.predicted_l2 or [], strict=False):
         marker = {"symbol": "circle-open", "size": 9, "color": colour_of(result.scheme)}
-        norm["data"].append(curve(
-            found.run.times[::every], predicted[::every], {}, f"{result.method.name}, predicted",
-            "f8", mode="markers", marker=marker,
-        ))  # fmt: skip
+        norm["data"].append(
+            curve(
+                found.run.times[::every],
+                predicted[::every],
+                {},
+                f"{result.method.name}, predicted",
+                "f8",
+                mode="markers",
+                marker=marker,
+            )
+        )
     return {
         "norm-plot": norm,
         "mass-plot": _in_time(found, "Mass ∫u dx", "mass"),
@@ -90,9 +97,15 @@ def work_figure(curves: list[WorkCurve], norm: str) -> Json:
     return figure(
         data,
         f"Error against work on log scales. On the finest level: {', '.join(finest)}.",
-        axis("(evaluations + solves) × points", type="log", **decades(np.hstack([c.work for c in drawn]))),
-        axis(f"{NORMS[norm].name} error", type="log", **decades(np.hstack([c.errors for c in drawn]))),
-    )  # fmt: skip
+        axis(
+            "(evaluations + solves) × points",
+            type="log",
+            **decades(np.hstack([c.work for c in drawn])),
+        ),
+        axis(
+            f"{NORMS[norm].name} error", type="log", **decades(np.hstack([c.errors for c in drawn]))
+        ),
+    )
 
 
 def work_table(curves: list[WorkCurve]) -> list[Any]:
@@ -112,8 +125,11 @@ def work_table(curves: list[WorkCurve]) -> list[Any]:
             for c, cost in zip(curves, costs, strict=True)
             if cost and cost < 1.005 * least
         ]
-        return [*shown, note(
-            f"Cheapest at that accuracy: {' and '.join(best)}. Work is read off the ladder's "
-            "levels; a solve counts as one evaluation, however many Newton iterations it takes."
-        )]  # fmt: skip
+        return [
+            *shown,
+            note(
+                f"Cheapest at that accuracy: {' and '.join(best)}. Work is read off the ladder's "
+                "levels; a solve counts as one evaluation, however many Newton iterations it takes."
+            ),
+        ]
     return shown

@@ -7,16 +7,29 @@ from dash import html
 
 from layouts.exchange import Json
 from layouts.figures import (
-    XI_AXIS, axis, blank, curve, extent, figure, gain_contours, packed, unit_circle,
-)  # fmt: skip
+    XI_AXIS,
+    axis,
+    blank,
+    curve,
+    extent,
+    figure,
+    gain_contours,
+    packed,
+    unit_circle,
+)
 from layouts.parts import labelled, note, sci, table, typeset
 from layouts.style import EXACT_LINE, colour_of, line_of
 from solvers.analysis.anatomy import stencil, update_formulas
 from solvers.analysis.modified import effect, modified_equation
 from solvers.analysis.waves import (
-    WAVENUMBERS, Branch, data_spectrum, dispersion, has_region, operator_eigenvalues,
+    WAVENUMBERS,
+    Branch,
+    data_spectrum,
+    dispersion,
+    has_region,
+    operator_eigenvalues,
     stability_region,
-)  # fmt: skip
+)
 from solvers.experiment import Experiment
 from solvers.formula.latex import number_latex
 from solvers.schemes.method import Method
@@ -58,9 +71,14 @@ def wave_figures(experiment: Experiment) -> Json:
     waves = [(m, branch) for m in experiment.methods for branch in dispersion(m, timing)]
     xi, amplitude = data_spectrum(experiment.equation, timing.n)
     spectrum = {
-        "type": "bar", "x": packed(xi), "y": packed(amplitude), "yaxis": "y2", "hoverinfo": "skip",
-        "name": "Spectrum of the data", "marker": {"color": "rgba(136,146,160,0.4)"},
-    }  # fmt: skip
+        "type": "bar",
+        "x": packed(xi),
+        "y": packed(amplitude),
+        "yaxis": "y2",
+        "hoverinfo": "skip",
+        "name": "Spectrum of the data",
+        "marker": {"color": "rgba(136,146,160,0.4)"},
+    }
     gains = [np.abs(branch.gain) for _, branch in waves]
     decay, one = np.exp(-timing.r * WAVENUMBERS**2), np.ones_like(WAVENUMBERS)
     figures = {
@@ -116,7 +134,7 @@ def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
     ]
     summary = (
         f"The stability region of {method.name}, with the eigenvalues of Δt L on it. They reach "
-        f"{np.abs(z.imag).max():.3g} along the imaginary axis and {z.real.min():.3g} along the real one."
+        f"{np.abs(z.imag).max():.3g} up the imaginary axis and {z.real.min():.3g} on the real one."
     )
     return figure(data, summary, *_square(reach, float(real.mean())))
 
@@ -127,15 +145,22 @@ def stencil_figure(experiment: Experiment, method: Method) -> Json:
     left, right = min(*cells, -1), max(*cells, 1)
     colour = colour_of(method.scheme.id)
     dots = {
-        "type": "scatter", "x": cells, "y": levels, "textposition": ["bottom center" if k % 2 else "top center" for k in cells],
+        "type": "scatter",
+        "x": cells,
+        "y": levels,
+        "textposition": ["bottom center" if k % 2 else "top center" for k in cells],
         "mode": "markers+text" if right - left <= 8 else "markers",
-        "text": [f"{p.weight:.3g}" for p in points], "textfont": {"size": 11},
-        "hovertemplate": "%{text}<extra></extra>", "showlegend": False,
+        "text": [f"{p.weight:.3g}" for p in points],
+        "textfont": {"size": 11},
+        "hovertemplate": "%{text}<extra></extra>",
+        "showlegend": False,
         "marker": {
-            "size": 14, "color": colour, "line": {"color": colour, "width": 2},
+            "size": 14,
+            "color": colour,
+            "line": {"color": colour, "width": 2},
             "symbol": ["circle-open" if level == 1 else "circle" for level in levels],
         },
-    }  # fmt: skip
+    }
 
     def ticks(letter: str, values: range) -> Json:
         names = [f"{letter}{k:+d}".replace("-", "−") if k else letter for k in values]
@@ -146,9 +171,13 @@ def stencil_figure(experiment: Experiment, method: Method) -> Json:
         [dots],
         f"The stencil of {method.scheme.name}: {levels.count(1)} points on the new level and "
         f"{len(levels) - levels.count(1)} on older ones, from j{left:+d} to j{right:+d}.",
-        axis("", range=[left - 0.7, right + 0.7], **ticks("j", range(left, right + 1, 1 + (right - left) // 9))),
+        axis(
+            "",
+            range=[left - 0.7, right + 0.7],
+            **ticks("j", range(left, right + 1, 1 + (right - left) // 9)),
+        ),
         axis("", range=[oldest - 0.4, 1.6], **ticks("n", range(oldest, 2))),
-    )  # fmt: skip
+    )
 
 
 def formulas(experiment: Experiment, method: Method) -> list[Any]:
@@ -163,7 +192,7 @@ def modified_table(experiment: Experiment) -> Any:
     for method in experiment.methods:
         mu = modified_equation(method, experiment.timing)
         words = html.Td(effect(method, experiment.timing), className="words")
-        rows.append([labelled(method), *(sci(mu and mu[m], 4) for m in (2, 3, 4)), words])
+        rows.append([labelled(method), *(sci(mu[m] if mu else None, 4) for m in (2, 3, 4)), words])
     head = ["Scheme", "μ₂", "μ₃", "μ₄", html.Th("Leading error", scope="col", className="words")]
     return table("Coefficients of the modified equation", head, rows)
 

@@ -21,30 +21,47 @@ def layout() -> list[Any]:
     def focused(title: str, id: str) -> list[Any]:
         return [title, html.Span(id=f"{id}-of")]
 
-    legend = html.Div(id="analysis-legend", className="chips", role="group",
-                      **attributes(aria_label="Scheme in focus"))  # fmt: skip
+    legend = html.Div(
+        id="analysis-legend",
+        className="chips",
+        role="group",
+        **attributes(aria_label="Scheme in focus"),
+    )
     return [
         html.Div([legend, slot("analysis-notes")], className="full bar"),
         plot_panel("Dissipation", "dissipation-plot"),
         plot_panel("Phase speed", "phase-speed-plot"),
         plot_panel("Group velocity", "group-velocity-plot"),
-        plot_panel(focused("Stability region", "region"), "region-plot",
-                   note("Dots are the eigenvalues of ΔtL. All must lie in the blue.")),
-        plot_panel("g(ξ) and the unit circle", "gain-plot",
-                   note("A curve that leaves the circle grows.")),
-        plot_panel(focused("Stencil", "stencil"), "stencil-plot",
-                   note("Weights of one plain step; rings are the new level.")),
-        panel("Modified equation", slot("modified-latex"), slot("modified-table"), className="wide"),
+        plot_panel(
+            focused("Stability region", "region"),
+            "region-plot",
+            note("Dots are the eigenvalues of ΔtL. All must lie in the blue."),
+        ),
+        plot_panel(
+            "g(ξ) and the unit circle", "gain-plot", note("A curve that leaves the circle grows.")
+        ),
+        plot_panel(
+            focused("Stencil", "stencil"),
+            "stencil-plot",
+            note("Weights of one plain step; rings are the new level."),
+        ),
+        panel(
+            "Modified equation", slot("modified-latex"), slot("modified-table"), className="wide"
+        ),
         panel(focused("Update formulas", "formulas"), slot("formulas")),
         plot_panel("Prediction against measurement", "norm-plot", slot("prediction-note")),
-        plot_panel(focused("Space and time", "spacetime"), "spacetime-plot",
-                   html.Div(id="spacetime-quantity", className="chips"), className="wide"),
+        plot_panel(
+            focused("Space and time", "spacetime"),
+            "spacetime-plot",
+            html.Div(id="spacetime-quantity", className="chips"),
+            className="wide",
+        ),
         plot_panel("Mass", "mass-plot"),
         plot_panel("Total variation", "variation-plot"),
         plot_panel("Extrema", "extrema-plot"),
         plot_panel("Error against work", "work-plot"),
         panel("Which is cheapest?", slot("work-table"), className="wide"),
-    ]  # fmt: skip
+    ]
 
 
 def _theory(ask: Ask, experiment: Experiment) -> Piece:

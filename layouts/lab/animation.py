@@ -61,11 +61,15 @@ def _figure(run: Simulation, errors: Array) -> Json:
     for below in (False, True):
         data += [
             {
-                **common, "name": r.method.name, "line": line_of(r.method),
-                "legendgroup": r.method.key, "showlegend": not below, "yaxis": "y2" if below else "y",
+                **common,
+                "name": r.method.name,
+                "line": line_of(r.method),
+                "legendgroup": r.method.key,
+                "showlegend": not below,
+                "yaxis": "y2" if below else "y",
             }
             for r in run.results
-        ]  # fmt: skip
+        ]
     outcomes = (f"{r.method.name} {r.message or sci(r.errors['linf'])}" for r in run.results)
     return figure(
         data,
@@ -73,17 +77,23 @@ def _figure(run: Simulation, errors: Array) -> Json:
         f"Largest error at t = {run.t:.4g}: {'; '.join(outcomes)}.",
         axis("<i>x</i>", range=[equation.left, equation.right], anchor="y2"),
         axis("<i>u</i>", range=padded(low, high, 0.16), domain=[0.36, 1], automargin=False),
-        yaxis2=axis("error", range=[-reach, reach], domain=[0, 0.31], automargin=False,
-                    exponentformat="e", nticks=5),
+        yaxis2=axis(
+            "error",
+            range=[-reach, reach],
+            domain=[0, 0.31],
+            automargin=False,
+            exponentformat="e",
+            nticks=5,
+        ),
         showlegend=True,
         margin={"l": 70, "r": 14, "t": 30, "b": 40},
-    )  # fmt: skip
+    )
 
 
 def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) -> Json:
     """`rows` are the frames to send; all of the run's frames decide the axes."""
     # Where a reference run has failed there is no error to show, but the curves still play.
-    known = np.isfinite(run.exact_frames).all(axis=1)
+    known = np.asarray(np.isfinite(run.exact_frames).all(axis=1))
     base = np.where(known[:, None], run.exact_frames, 0.0)
     errors = np.array([result.frames for result in run.results]) - base
     layout = _figure(run, errors)

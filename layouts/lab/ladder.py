@@ -1,5 +1,6 @@
 """The convergence table and its log–log plot, filled in a level at a time."""
 
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -17,6 +18,8 @@ from solvers.exports.scripts import as_command
 from solvers.runs.budget import Budget, ladder_cost
 from solvers.runs.convergence import Row, ladder, ladder_notes, rung
 from solvers.runs.norms import NORMS
+
+INSTANT = 0.03  # seconds: levels this quick are not worth a request each
 
 
 def affordable_levels(experiment: Experiment, budget: Budget) -> int:
@@ -44,9 +47,15 @@ def _table(experiment: Experiment, levels: list[list[Row]], within: int) -> Any:
     in_time = experiment.refine == "time"
     timings = [rung(experiment, k) for k in range(experiment.levels)]
     head = [
-        html.Th([f"Δt = {t.dt:.3g}" if in_time else f"N = {t.n}", html.Small("error, order" if k else "error")], scope="col")
+        html.Th(
+            [
+                f"Δt = {t.dt:.3g}" if in_time else f"N = {t.n}",
+                html.Small("error, order" if k else "error"),
+            ],
+            scope="col",
+        )
         for k, t in enumerate(timings)
-    ]  # fmt: skip
+    ]
     waiting = ["…" if k < within else "not run" for k in range(len(levels), experiment.levels)]
     rows = []
     for index, method in enumerate(experiment.methods):
@@ -61,7 +70,8 @@ def ladder_figure(experiment: Experiment, levels: list[list[Row]]) -> Json:
     in_time = experiment.refine == "time"
     along = "dt" if in_time else "n"
     sizes = np.array([getattr(rung(experiment, k), along) for k in range(experiment.levels)], float)
-    data, slopes, summary = [], {}, []
+    data, summary = [], []
+    slopes: dict[float, float] = {}
     for method, rows in zip(experiment.methods, zip(*levels, strict=True), strict=False):
         errors = np.array([row["error"] or np.nan for row in rows])
         if np.isfinite(errors).any():
@@ -79,31 +89,41 @@ def ladder_figure(experiment: Experiment, levels: list[list[Row]]) -> Json:
         guide = 0.5 * start * 2.0 ** (-order * np.arange(len(sizes)))
         spanned += list(guide)
         data.insert(0, curve(sizes, guide, {"color": QUIET, "width": 1}, dtype="f8"))
-        labels.append({
-            "x": np.log10(sizes[-2:]).mean(), "y": np.log10(guide[-2:]).mean(),
-            "text": f"order {order:g}", "showarrow": False, "yanchor": "top", "yshift": -2,
-            "xanchor": "left" if in_time else "right", "font": {"size": 12},
-        })  # fmt: skip
+        labels.append(
+            {
+                "x": np.log10(sizes[-2:]).mean(),
+                "y": np.log10(guide[-2:]).mean(),
+                "text": f"order {order:g}",
+                "showarrow": False,
+                "yanchor": "top",
+                "yshift": -2,
+                "xanchor": "left" if in_time else "right",
+                "font": {"size": 12},
+            }
+        )
     ticks = {
         "tickvals": sizes.tolist(),
         "ticktext": [f"{s:.3g}" if in_time else f"{s:.0f}" for s in sizes],
     }
     return figure(
         data,
-        f"Error against resolution on log scales. Last observed orders: {', '.join(summary) or 'none yet'}.",
+        f"Error against resolution. Last observed orders: {', '.join(summary) or 'none yet'}.",
         axis("Δ<i>t</i>" if in_time else "<i>N</i>", type="log", **ticks),
         axis(f"{NORMS[experiment.norm].name} error", type="log", **decades(spanned)),
         annotations=labels,
-    )  # fmt: skip
+    )
 
 
 def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     within = affordable_levels(experiment, hosting.budget)
-    levels = climbed(experiment, hosting.budget, min(ask.stage + 1, within))
+    at_once = max(1, affordable_levels(experiment, replace(hosting.budget, seconds=INSTANT)))
+    levels = climbed(experiment, hosting.budget, min(at_once + ask.stage, within))
     notes: list[Any] = [" ".join(ladder_notes(experiment))]
     if within < experiment.levels:
-        notes += [" The finer levels are too much for this server; on your own machine, run ",
-                  html.Code(as_command(experiment, "converge"))]  # fmt: skip
+        notes += [
+            " The finer levels are too much for this server; on your own machine, run ",
+            html.Code(as_command(experiment, "converge")),
+        ]
     return Piece(
         {"convergence-table": [_table(experiment, levels, within), note(*notes)]},
         {"convergence-plot": ladder_figure(experiment, levels)},

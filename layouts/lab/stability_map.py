@@ -14,9 +14,15 @@ from solvers.experiment import Experiment
 from solvers.schemes.method import Method
 
 SYMBOLS = {
-    "theta": "θ", "theta1": "θ₁", "theta_o": "θₒ", "xi": "ξ",
-    "beta": "β", "gamma": "γ", "cfl": "CFL", "r": "r",
-}  # fmt: skip
+    "theta": "θ",
+    "theta1": "θ₁",
+    "theta_o": "θₒ",
+    "xi": "ξ",
+    "beta": "β",
+    "gamma": "γ",
+    "cfl": "CFL",
+    "r": "r",
+}
 TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "ξ = kΔx"}
 
 
@@ -27,22 +33,30 @@ def map_figure(plane: MapPlane, samples: int = 101) -> Json:
     notes = []
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
-        notes.append({
-            "text": "maximum principle: below the dots", "x": 0.98, "y": 0.02, "xref": "paper",
-            "yref": "paper", "showarrow": False, "bgcolor": "rgba(255,255,255,0.75)",
-            "font": {"size": 12},
-        })  # fmt: skip
+        notes.append(
+            {
+                "text": "maximum principle: below the dots",
+                "x": 0.98,
+                "y": 0.02,
+                "xref": "paper",
+                "yref": "paper",
+                "showarrow": False,
+                "bgcolor": "rgba(255,255,255,0.75)",
+                "font": {"size": 12},
+            }
+        )
     ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
     summary = (
         f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
         "decays, orange where it grows, with a line where the gain is 1."
     )
     return figure(
-        data, summary,
+        data,
+        summary,
         axis(TITLES.get(plane.across, across), fixedrange=True, showgrid=False, **ticks),
         axis(TITLES.get(plane.up, up), range=[0, plane.height], fixedrange=True, showgrid=False),
         annotations=notes,
-    )  # fmt: skip
+    )
 
 
 def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
@@ -58,10 +72,15 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
     if plane.across != "xi" and experiment.timing.cfl and experiment.timing.r:
         title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
     return {
-        "key": key, "figure": None if key == known_key else map_figure(plane, 51 if drag else 101), "title": title,
-        "start": marker.start, "end": marker.end, "perControl": marker.per_control,
-        "weight": None if plane.across == "xi" else plane.across, "control": plane.control,
-    }  # fmt: skip
+        "key": key,
+        "figure": None if key == known_key else map_figure(plane, 51 if drag else 101),
+        "title": title,
+        "start": marker.start,
+        "end": marker.end,
+        "perControl": marker.per_control,
+        "weight": None if plane.across == "xi" else plane.across,
+        "control": plane.control,
+    }
 
 
 def marked_map(experiment: Experiment, method: Method) -> Json:

@@ -54,10 +54,12 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     listing = [html.Li(page_button(x.title, "lesson", x.id, x is lesson)) for x in lessons]
     page = [
         html.H2(lesson.title),
-        html.H3("Predict"), _prose(lesson, lesson.predict),
-        html.H3("Try it"), _prose(lesson, lesson.experiments, "experiments"),
+        html.H3("Predict"),
+        _prose(lesson, lesson.predict),
+        html.H3("Try it"),
+        _prose(lesson, lesson.experiments, "experiments"),
         _explanation(lesson),
-    ]  # fmt: skip
+    ]
     return Piece({"lesson-list": [html.Ol(listing), *faults], "lesson-page": page})
 
 

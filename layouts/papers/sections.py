@@ -1,6 +1,6 @@
 """Each paper as a list of sections, computed one request at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -48,7 +48,7 @@ def _claims(title: str, rows: Callable[[], list[Row]]) -> Drawn:
     return [panel(title, table(title, head, lines, "claims"), className="full")], {}
 
 
-def _pictures(id: str, makers: dict[str, Callable[[], tuple[Json, Experiment]]]) -> Drawn:
+def _pictures(id: str, makers: Mapping[str, Callable[[], tuple[Json, Experiment]]]) -> Drawn:
     panels, drawn = [], {}
     for index, (title, make) in enumerate(makers.items(), 1):
         name = f"{id}-{index}-plot"
@@ -66,8 +66,15 @@ def _tran_liu_table(name: str) -> Drawn:
         line: list[Any] = [html.A(label, href=cells[0]["link"])]
         for cell in cells:
             gap = html.Small(f"{cell['relative_difference']:+.1%}")
-            line.append([html.Span(sci(cell["published"], 2), className="printed"), " ",
-                         html.B(sci(cell["computed"])), " ", gap])  # fmt: skip
+            line.append(
+                [
+                    html.Span(sci(cell["published"], 2), className="printed"),
+                    " ",
+                    html.B(sci(cell["computed"])),
+                    " ",
+                    gap,
+                ]
+            )
         lines.append(line)
     names = (
         [swatch(id), SCHEMES[id].name, html.Small("printed, ours, gap")] for id in tran_liu.SCHEMES
@@ -102,10 +109,16 @@ def _tran_liu() -> list[Section]:
     draws.append(partial(_pictures, "regions", regions))
     for number, problem, n in ((4, "advection", 200), (5, "semilinear", 200), (6, "burgers", 30)):
         run = partial(tran_liu.experiment, problem, n, 1 if problem == "burgers" else None)
-        draws.append(partial(_pictures, problem, {
-            f"Figure {number}: {problem}": partial(_solutions, run, False),
-            f"Figure {number}, enlarged": partial(_solutions, run, True),
-        }))  # fmt: skip
+        draws.append(
+            partial(
+                _pictures,
+                problem,
+                {
+                    f"Figure {number}: {problem}": partial(_solutions, run, False),
+                    f"Figure {number}, enlarged": partial(_solutions, run, True),
+                },
+            )
+        )
     return [Section(place, draw) for place, draw in enumerate(draws)]
 
 
@@ -115,34 +128,55 @@ def _solutions(run: Callable[[], Experiment], zoomed: bool) -> tuple[Json, Exper
 
 def _leiler_rezzolla() -> list[Section]:
     draws: list[Callable[[], Drawn]] = [
-        partial(_pictures, up, {
-            f"Figure {number}: {SCHEMES[id].name}, {problem}":
-                partial(figures.stability_region, id, up, height)
-            for id in ("theta-icn", "swapped-icn")
-        })
-        for number, problem, up, height in ((1, "advection", "beta", 1.5), (2, "diffusion", "gamma", 3.0))
-    ]  # fmt: skip
+        partial(
+            _pictures,
+            up,
+            {
+                f"Figure {number}: {SCHEMES[id].name}, {problem}": partial(
+                    figures.stability_region, id, up, height
+                )
+                for id in ("theta-icn", "swapped-icn")
+            },
+        )
+        for number, problem, up, height in (
+            (1, "advection", "beta", 1.5),
+            (2, "diffusion", "gamma", 3.0),
+        )
+    ]
     draws += [
-        partial(_pictures, "pulse", {
-            "Figure 3: after ten laps": partial(figures.pulses, False),
-            "Figure 3: the L₂ norm": partial(figures.pulses, True),
-        }),
+        partial(
+            _pictures,
+            "pulse",
+            {
+                "Figure 3: after ten laps": partial(figures.pulses, False),
+                "Figure 3: the L₂ norm": partial(figures.pulses, True),
+            },
+        ),
         partial(_claims, "Figure 3's losses", leiler_rezzolla.losses),
         partial(_claims, "Stability bounds", leiler_rezzolla.bounds),
         partial(_claims, "Stable iteration counts", leiler_rezzolla.iterations),
-    ]  # fmt: skip
+    ]
     return [Section(place, draw) for place, draw in enumerate(draws)]
 
 
 def _zlatev() -> list[Section]:
     places = list(enumerate(zlatev.CONCLUSIONS))
     snapshots = [
-        Section(2 * k + 1, partial(_pictures, problem, {
-            f"{problem.title()}, hour {hour} of run 1": partial(figures.snapshot, problem, hour)
-            for hour in (0, 12, 24)
-        }))
+        Section(
+            2 * k + 1,
+            partial(
+                _pictures,
+                problem,
+                {
+                    f"{problem.title()}, hour {hour} of run 1": partial(
+                        figures.snapshot, problem, hour
+                    )
+                    for hour in (0, 12, 24)
+                },
+            ),
+        )
         for k, problem in places
-    ]  # fmt: skip
+    ]
     tables = [
         Section(2 * k, partial(_zlatev_table, problem, runs), 0.1 * 2**runs)
         for runs in range(1, zlatev.BROWSER_RUNS + 1)
@@ -159,13 +193,17 @@ SECTIONS = {
     "tran-liu": _tran_liu(),
     "leiler-rezzolla": _leiler_rezzolla(),
     "zlatev": _zlatev(),
-    "theta-method": _claim_sections({
-        "Stability: r(1−2θ) ≤ ½": theta_method.stability,
-        "The maximum principle: r(1−θ) ≤ ½": theta_method.maximum_principle,
-        "Orders": theta_method.orders,
-    }),
-    "closures": _claim_sections({
-        f"{SCHEMES[id].name} at CFL {cfl:g}": partial(closures.case, id, cfl)
-        for id, cfl in closures.CASES
-    }),
-}  # fmt: skip
+    "theta-method": _claim_sections(
+        {
+            "Stability: r(1−2θ) ≤ ½": theta_method.stability,
+            "The maximum principle: r(1−θ) ≤ ½": theta_method.maximum_principle,
+            "Orders": theta_method.orders,
+        }
+    ),
+    "closures": _claim_sections(
+        {
+            f"{SCHEMES[id].name} at CFL {cfl:g}": partial(closures.case, id, cfl)
+            for id, cfl in closures.CASES
+        }
+    ),
+}

@@ -18,12 +18,16 @@ PLACES = [f"paper-{k}" for k in range(1 + max(s.place for p in SECTIONS.values()
 
 def layout() -> list[Any]:
     return [
-        html.Div(id="paper-list", className="full chips large", role="group",
-                 **attributes(aria_label="Paper")),
+        html.Div(
+            id="paper-list",
+            className="full chips large",
+            role="group",
+            **attributes(aria_label="Paper"),
+        ),
         html.Div(id="paper-head", className="contents"),
         html.Div(id="paper-progress", className="full", role="status"),
         *(html.Div(id=place, className="contents") for place in PLACES),
-    ]  # fmt: skip
+    ]
 
 
 def _head(id: str) -> Any:

@@ -10,10 +10,12 @@ from solvers.errors import SettingError, quoted
 from solvers.runs.budget import Budget
 from solvers.settings import read_number
 
+DEFAULT_BUDGET = Budget(seconds=20, megabytes=100)  # for one request
+
 
 @dataclass(frozen=True)
 class Hosting:
-    budget: Budget = Budget(seconds=20, megabytes=100)  # for one request
+    budget: Budget = DEFAULT_BUDGET
     prefix: str = "/"  # the path at which browsers reach the app
     frame_ancestors: str = "*"  # who may embed it
     lessons: Path | None = None

@@ -19,15 +19,17 @@ LOG = logging.getLogger("thetalab")
 
 
 def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> str:
-    return "; ".join([
-        "default-src 'self'",
-        " ".join(["script-src 'self'", *script_hashes]),
-        "style-src 'self' 'unsafe-inline'",  # Plotly and Dash style their elements inline
-        "img-src 'self' data: blob:",
-        "object-src 'none'",
-        "base-uri 'none'",
-        f"frame-ancestors {hosting.frame_ancestors}",
-    ])  # fmt: skip
+    return "; ".join(
+        [
+            "default-src 'self'",
+            " ".join(["script-src 'self'", *script_hashes]),
+            "style-src 'self' 'unsafe-inline'",  # Plotly and Dash style their elements inline
+            "img-src 'self' data: blob:",
+            "object-src 'none'",
+            "base-uri 'none'",
+            f"frame-ancestors {hosting.frame_ancestors}",
+        ]
+    )
 
 
 def _compress(response: Response) -> None:

@@ -44,17 +44,22 @@ def roots_on(method: Method, modes: Modes) -> Array:
         if method.scheme.levels == 3:
             a, b = _companion(method, modes)
             root = np.sqrt(a**2 + 4 * b)
-            return np.stack([a + root, a - root]) / 2
+            return np.stack([(a + root) / 2, (a - root) / 2])
         stepper, one = _stepper(method, modes), _ones(modes)
         if stepper.period == 1:
             return stepper.advance(one, None, 0)[None]
         odd, even = (stepper.advance(one, None, k) for k in range(stepper.period))
         mean = np.sqrt(odd * even)  # of its two signs, the one that lies with the two gains
-        return np.where((mean * np.conj(odd + even)).real < 0, -mean, mean)[None]
+        return np.stack([np.where((mean * np.conj(odd + even)).real < 0, -mean, mean)])
 
 
 def roots(method: Method, courant: Scalar, r: Scalar, xi: Array) -> Array:
     return roots_on(method, Modes(courant, r, xi, method.space))
+
+
+def largest(gains: Array) -> Array:
+    """The size of the largest root; huge where the step is singular."""
+    return np.asarray(np.fmin(np.abs(gains).max(axis=0), 1e300))
 
 
 def long_wave_gain(method: Method, courant: float, r: float, xi: Array) -> Array:
@@ -62,7 +67,7 @@ def long_wave_gain(method: Method, courant: float, r: float, xi: Array) -> Array
     found = roots(method, courant, r, xi)
     if method.richardson == "passive":
         return method.extrapolate(found[0], found[1])
-    return np.take_along_axis(found, np.abs(found - 1).argmin(axis=0)[None], axis=0)[0]
+    return np.asarray(np.choose(np.abs(found - 1).argmin(axis=0), found))
 
 
 def branches(method: Method, courant: float, r: float, xi: Array) -> Array:
@@ -79,5 +84,5 @@ def branches(method: Method, courant: float, r: float, xi: Array) -> Array:
         angle = np.unwrap(np.nan_to_num(np.angle(square + 1e-12j)))
         root = np.sqrt(square)
         root = np.where((root * np.exp(-0.5j * angle)).real < 0, -root, root)
-    pair = np.stack([a + root, a - root]) / 2
+    pair = np.stack([(a + root) / 2, (a - root) / 2])
     return pair if abs(pair[0, 0] - 1) <= abs(pair[1, 0] - 1) else pair[::-1]

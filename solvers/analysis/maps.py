@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.analysis.gain import roots, roots_on
+from solvers.analysis.gain import largest, roots, roots_on
 from solvers.analysis.stability import XI, direction
 from solvers.arrays import Array
 from solvers.runs.timing import Timing
@@ -87,7 +87,7 @@ def gain_map(plane: MapPlane, samples: int = SAMPLES) -> tuple[Array, Array, Arr
         swept = replace(method.knobs, **{plane.across: x})  # type: ignore[arg-type]
         z = (-2j if plane.up == "beta" else -2 + 0j) * column + 0 * x
         found = roots_on(replace(method, knobs=swept), Modes.at(z))
-    return x, y, np.nan_to_num(np.abs(found).max(axis=0), nan=1e30, posinf=1e30)
+    return x, y, largest(found)
 
 
 def maximum_principle_bound(plane: MapPlane) -> tuple[Array, Array] | None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.analysis.gain import roots
+from solvers.analysis.gain import largest, roots
 from solvers.analysis.modified import log_gain_series
 from solvers.arrays import Array, Scalar
 from solvers.cache import cached
@@ -27,7 +27,7 @@ class Growth:
 def _excess(method: Method, courant: Scalar, r: Scalar, xi: Array) -> tuple[Array, Array]:
     """The largest gain, and how far it passes 1 in units of its own round-off."""
     found = roots(method, courant, r, xi)
-    gain = np.nan_to_num(np.abs(found).max(axis=0), nan=1e300, posinf=1e300)
+    gain = largest(found)
     noise: Scalar = ROUND_OFF
     if not method.scheme.method_of_lines:  # typed coefficients cancel, as in (1 + 2r) − 2r cos ξ
         noise = noise * (1 + np.square(courant) + 4 * r)

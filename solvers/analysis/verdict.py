@@ -80,11 +80,11 @@ def verdict(experiment: Experiment, method: Method) -> Verdict:
     if equation.boundary != "periodic" and (c or r):
         ends = (equation.boundary, experiment.closure, matrix_size(timing.n))
         radius = spectral_radius(method, c, r, *ends)
-        scale = bounded_limit(method, *unit, *ends)
+        scale = bounded_limit(method, unit[0], unit[1], *ends)
         if cause is None and radius > 1 + SLACK:
             cause = f"the boundary makes it grow {factor(radius)} a step"
             if scale is None or scale > (abs(c) or r):
-                scale = bounded_limit(method, *unit, *ends, abs(c) or r)
+                scale = bounded_limit(method, unit[0], unit[1], *ends, abs(c) or r)
     limit = scale * timing.cfl / abs(c) if scale and c and timing.cfl != abs(c) else scale
 
     words = _limit_words(limit, timing, strict)
@@ -132,12 +132,19 @@ def stability_rows(experiment: Experiment) -> list[dict[str, Any]]:
     for method in experiment.methods:
         found, mu = verdict(experiment, method), modified_equation(method, experiment.timing)
         row = {
-            "scheme": method.scheme.id, "stable": found.stable, "max_gain": found.max_gain,
-            "limit": found.limit, "modified": {str(m): mu and mu[m] for m in (2, 3, 4)},
-            "consistent": found.consistent, "verdict": found.words, "effect": effect(method, experiment.timing),
-            "richardson": method.richardson, "cfl": experiment.timing.cfl,
-            "r": experiment.timing.r, "maximum_principle": found.keeps_maximum_principle,
-        }  # fmt: skip
+            "scheme": method.scheme.id,
+            "stable": found.stable,
+            "max_gain": found.max_gain,
+            "limit": found.limit,
+            "modified": {str(m): mu and mu[m] for m in (2, 3, 4)},
+            "consistent": found.consistent,
+            "verdict": found.words,
+            "effect": effect(method, experiment.timing),
+            "richardson": method.richardson,
+            "cfl": experiment.timing.cfl,
+            "r": experiment.timing.r,
+            "maximum_principle": found.keeps_maximum_principle,
+        }
         if found.spectral_radius is not None:
             row.update(spectral_radius=found.spectral_radius, matrix_n=matrix_size(experiment.n))
         rows.append(row)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.analysis.gain import branches, roots_on
+from solvers.analysis.gain import branches, largest, roots_on
 from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.runs.timing import Timing
@@ -41,7 +41,7 @@ def dispersion(method: Method, timing: Timing) -> list[Branch]:
 
 
 def data_spectrum(equation: Equation, n: int) -> tuple[Array, Array]:
-    """ξ and the initial data's amplitudes, as a share of the largest wave's; the mean is left out."""
+    """ξ and the initial data's amplitudes, as shares of the largest. The mean is left out."""
     with np.errstate(all="ignore"):
         size = np.abs(np.fft.rfft(equation.initial_values(equation.grid(n)[:n])))
     xi, size = (
@@ -68,4 +68,4 @@ def stability_region(method: Method, timing: Timing, real: Array, imaginary: Arr
     fixed = method.cycle(timing.courant)
     frozen = replace(method, scheme=replace(method.scheme, cycle=lambda knobs: fixed))
     found = roots_on(frozen, Modes.at(real + 1j * imaginary[:, None]))
-    return np.nan_to_num(np.abs(found).max(axis=0), nan=1e30, posinf=1e30)
+    return largest(found)

@@ -67,8 +67,12 @@ class _Parser:
 
     def finish(self) -> None:
         stray_equals = self.next.kind == "="
-        self.expect("end", "leave out the = and what stands before it" if stray_equals
-                    else "remove it, or add the bracket that it closes")  # fmt: skip
+        self.expect(
+            "end",
+            "leave out the = and what stands before it"
+            if stray_equals
+            else "remove it, or add the bracket that it closes",
+        )
 
     def node(self, kind: str, *args: Node, text: str = "") -> Node:
         depth = 1 + max(self.depths.get(id(arg), 0) for arg in args)

@@ -16,9 +16,16 @@ NUMBER = re.compile(
 NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)|\*+", re.I)
 # Delimiter (None for spaces) and decimal mark, the likelier first.
 DIALECTS = [
-    (",", "."), (None, "."), (";", "."), ("\t", "."), ("|", "."),
-    (";", ","), ("\t", ","), (None, ","), (",", ","),
-]  # fmt: skip
+    (",", "."),
+    (None, "."),
+    (";", "."),
+    ("\t", "."),
+    ("|", "."),
+    (";", ","),
+    ("\t", ","),
+    (None, ","),
+    (",", ","),
+]
 
 
 @dataclass(frozen=True)
@@ -106,12 +113,12 @@ def _dialect(texts: list[str]) -> tuple[str | None, str]:
     sample = [text[:4000] for text in texts[:: 1 + len(texts) // 300]]
 
     def share(dialect: tuple[str | None, str]) -> float:
-        rows = [[cell for cell in _split(text, dialect[0]) if cell] for text in sample]
-        return sum(
-            sum(read_number(cell, dialect[1]) is not None for cell in row) / len(row)
-            for row in rows
-            if row and (read_number(row[-1], dialect[1]) or read_number(row[0], dialect[1]) or len(row) > 4)
-        )  # fmt: skip
+        delimiter, decimal = dialect
+        rows = (
+            [read_number(cell, decimal) is not None for cell in _split(text, delimiter) if cell]
+            for text in sample
+        )
+        return sum(sum(row) / len(row) for row in rows if row)
 
     best = max(DIALECTS, key=share)
     if best == (",", ".") and share((";", ",")) >= share(best):
@@ -135,12 +142,12 @@ def _holds_data(cells: list[str], decimal: str) -> bool:
 def read_sheet(data: bytes) -> Sheet:
     numbered = []
     for number, text in enumerate(re.split(r"\r\n|\r|\n", decode(data)), 1):
-        body, *comment = COMMENT.split(text, maxsplit=1)
+        body, *remark = COMMENT.split(text, maxsplit=1)
         if body.strip(" \t,;\"'") and text[len(body) : len(body) + 1] == "%" and body[-1].isdigit():
             body = text  # 25% is a mis-formatted value, not a comment
         elif body.strip(" \t,;\"'") and re.search(r"#(N/A|DIV|NUM|VALUE|REF|NAME|#)", text):
             body = text  # a spreadsheet's error value
-        numbered.append((number, body if body.strip(" \t,;\"'\xa0") else "", "".join(comment)))
+        numbered.append((number, body if body.strip(" \t,;\"'\xa0") else "", "".join(remark)))
     delimiter, decimal = _dialect([body for _, body, _ in numbered if body])
     headings: list[list[str]] = []
     lines: list[Line] = []

@@ -62,11 +62,14 @@ def _by_x(experiment: Experiment, x: Series, u: Series) -> tuple[int, Series]:
     odd = np.abs(gaps - np.median(gaps)) > 0.4 * np.median(gaps)
     if odd.any():
         at = int(odd.argmax()) + 1
-        raise InputError(f"row {x.rows[at]}: x = {x.values[at]:g} breaks the even spacing; "
-                         "is a row missing or repeated?")  # fmt: skip
+        raise InputError(
+            f"row {x.rows[at]}: x = {x.values[at]:g} breaks the even spacing; "
+            "is a row missing or repeated?"
+        )
     raise InputError(
         f"row {x.rows[min(misses, key=np.sum).argmax()]}: x runs from {x.values[0]:g} to "
-        f"{x.values[-1]:g}, which is not a grid of the domain {equation.left:g} to {equation.right:g}"
+        f"{x.values[-1]:g}, which is not a grid of the domain "
+        f"{equation.left:g} to {equation.right:g}"
     )
 
 
@@ -137,13 +140,16 @@ def _finding(ranking: pd.DataFrame) -> str:
         also = f" Its digits fit {_listed(others)} too." if others else ""
         return f"Your result matches {first} to {fits['linf'].iloc[0]:.0e}.{also}"
     if ranking["slip"].notna().any():
-        best = ranking.loc[ranking["slip_linf"].idxmin()]
-        return (f"Your result matches {best['name']} with {best['slip']}, "
-                f"to {best['slip_linf']:.0e}.")  # fmt: skip
+        best = ranking.sort_values("slip_linf", kind="stable").iloc[0]
+        return (
+            f"Your result matches {best['name']} with {best['slip']}, to {best['slip_linf']:.0e}."
+        )
     if not np.isfinite(best["linf"]):
         return "Every scheme diverges with these settings, so there is nothing to match."
-    return (f"No scheme matches, even with a classic slip. The nearest is {best['name']}, "
-            f"{best['linf']:.1e} away; check the weights, CFL, end time and precision.")  # fmt: skip
+    return (
+        f"No scheme matches, even with a classic slip. The nearest is {best['name']}, "
+        f"{best['linf']:.1e} away; check the weights, CFL, end time and precision."
+    )
 
 
 def compare_placed(placed: Placed) -> Comparison:
@@ -154,11 +160,19 @@ def compare_placed(placed: Placed) -> Comparison:
     for result in run.results:
         linf, matches = _distance(u, result.frames[-1])
         norms = error_norms(own, result.frames[-1], timing.dx, timing.n)
-        rows.append({
-            "scheme": result.scheme, "linf": linf if result.u is not None else np.nan,
-            "l1": norms["l1"], "l2": norms["l2"], "matches": matches, "slip": None,
-            "slip_linf": np.nan, "name": result.method.name, "richardson": result.richardson,
-        })  # fmt: skip
+        rows.append(
+            {
+                "scheme": result.scheme,
+                "linf": linf if result.u is not None else np.nan,
+                "l1": norms["l1"],
+                "l2": norms["l2"],
+                "matches": matches,
+                "slip": None,
+                "slip_linf": np.nan,
+                "name": result.method.name,
+                "richardson": result.richardson,
+            }
+        )
     if not any(row["matches"] for row in rows):
         for slip, ends in _slips(experiment, len(u.values)):
             for row, end in zip(rows, ends, strict=True):

@@ -51,7 +51,8 @@ def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
                     sheet.value(line, column)
             count = len(line.cells)
             raise InputError(
-                f"row {line.number}: {count} value{'s' * (count != 1)}, where other rows have {width}"
+                f"row {line.number}: {count} value{'s' * (count != 1)}, "
+                f"where other rows have {width}"
             )
     if len(lines) < LEAST <= width:
         found = []

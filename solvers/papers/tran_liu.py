@@ -19,7 +19,7 @@ TABLES = ("I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
 NOTES = (
     "Tables I–VI match at t = 0.5, not at the t = 1 that the text suggests, so they are computed "
     "at t = 0.5.",
-    "Their L₂ is √(Σe²)/N, which is why it shows orders 2.5 and 1.5. The true L₂ norm gives 2 and 1.",
+    "Their L₂ is √(Σe²)/N, which is why it shows orders 2.5 and 1.5. The true L₂ gives 2 and 1.",
     "Their swapped scheme takes θ first and 1−θ second, the reverse of Leiler and Rezzolla's. At "
     "θ = 0.6 it is anti-diffusive: with N = 1600 it gets past t = 0.5 and has blown up by t = 1.",
     "Tables VII–IX state no measuring time. At t = 1 the orders match but values are up to 47% "
@@ -33,9 +33,14 @@ def experiment(problem: str, n: int, divisor: int | None = None, norm: str = "li
     if divisor is None:
         return Experiment(problem=problem, schemes=SCHEMES, n=n, t_end=0.5, norm=norm)
     return Experiment(
-        problem=problem, schemes=SCHEMES, n=n, t_end=1 / 3, dt=0.5 / n**2 / divisor,
-        refine="time", norm=norm,
-    )  # fmt: skip
+        problem=problem,
+        schemes=SCHEMES,
+        n=n,
+        t_end=1 / 3,
+        dt=0.5 / n**2 / divisor,
+        refine="time",
+        norm=norm,
+    )
 
 
 def _error(run: Experiment, scheme: str) -> float:
@@ -60,12 +65,20 @@ def table(name: str) -> list[Row]:
         divisor = int(printed["dt_divisor"]) if printed["dt_divisor"] else None
         run = experiment(printed["problem"], int(printed["n"]), divisor, printed["norm"])
         published, computed = float(printed["error"]), _error(run, printed["scheme"])
-        found.append({
-            "table": name, "n": run.n, "dt_divisor": divisor, "scheme": printed["scheme"],
-            "published": published, "computed": computed,
-            "relative_difference": computed / published - 1, "problem": run.problem,
-            "norm": run.norm, "link": "?" + run.query(),
-        })  # fmt: skip
+        found.append(
+            {
+                "table": name,
+                "n": run.n,
+                "dt_divisor": divisor,
+                "scheme": printed["scheme"],
+                "published": published,
+                "computed": computed,
+                "relative_difference": computed / published - 1,
+                "problem": run.problem,
+                "norm": run.norm,
+                "link": "?" + run.query(),
+            }
+        )
     return found
 
 

@@ -70,9 +70,16 @@ def rows(
     found: list[Row] = []
     for problem, mode, run in plan(runs, problems, modes):
         setup, value = experiment(problem, mode, run), error(problem, mode, run)
-        found.append({
-            "problem": problem, "richardson": mode, "run": run, "error": value,
-            "ratio": found[-1]["error"] / value if run > 1 else None,
-            "n": setup.n, "steps": setup.timing.steps, "link": "?" + setup.query(),
-        })  # fmt: skip
+        found.append(
+            {
+                "problem": problem,
+                "richardson": mode,
+                "run": run,
+                "error": value,
+                "ratio": found[-1]["error"] / value if run > 1 else None,
+                "n": setup.n,
+                "steps": setup.timing.steps,
+                "link": "?" + setup.query(),
+            }
+        )
     return found

@@ -58,11 +58,17 @@ def assemble(statement: Statement) -> Equation:
     if statement.t_end <= problem.t_start:
         raise SettingError("t_end", f"must be after the start of {problem.id}, {problem.t_start:g}")
     if statement.boundary == "inflow" and statement.nu > 0:
-        raise SettingError("boundary", "inflow is for pure transport; diffusion needs a condition "
-                           "at both ends (dirichlet or neumann)")  # fmt: skip
+        raise SettingError(
+            "boundary",
+            "inflow is for pure transport; diffusion needs a condition "
+            "at both ends (dirichlet or neumann)",
+        )
     if statement.boundary == "neumann" and statement.nu == 0:
-        raise SettingError("boundary", "neumann ends need diffusion (nu > 0); pure transport "
-                           "takes periodic, dirichlet or inflow")  # fmt: skip
+        raise SettingError(
+            "boundary",
+            "neumann ends need diffusion (nu > 0); pure transport "
+            "takes periodic, dirichlet or inflow",
+        )
     bare = Equation(
         *statement.domain,
         velocity=statement.formula("a"),
@@ -87,8 +93,10 @@ def _kinds(equation: Equation) -> tuple[str, str]:
     noise = 1e-12 * np.abs(equation.wave_speed(equation.grid(64), equation.times())).max()
     forward, backward = (speeds > noise).any(axis=0), (speeds < -noise).any(axis=0)
     if equation.boundary == "inflow" and (forward & backward).any():
-        raise SettingError("boundary", "inflow needs the flow to keep its direction at each end, "
-                           "and here it turns round")  # fmt: skip
+        raise SettingError(
+            "boundary",
+            "inflow needs the flow to keep its direction at each end, and here it turns round",
+        )
     left, right = forward * 1.0 - backward
     return end_kinds(equation.boundary, (left, right))
 
@@ -96,10 +104,14 @@ def _kinds(equation: Equation) -> tuple[str, str]:
 def _candidate(statement: Statement, equation: Equation) -> Solution | None:
     """A solution of the equation from these initial data, whatever it does at the ends."""
     problem = PROBLEMS[statement.problem]
-    preset = replace(statement, **{
-        name: value for name, value in defaults_of(problem.id).items()
-        if name in ("a", "nu", "initial", "flux", "source", "domain", "boundary")
-    })  # fmt: skip
+    preset = replace(
+        statement,
+        **{
+            name: value
+            for name, value in defaults_of(problem.id).items()
+            if name in ("a", "nu", "initial", "flux", "source", "domain", "boundary")
+        },
+    )
     same_data = all(
         statement.formula(name) == statement.formula(name, getattr(preset, name))
         for name in ("initial", "flux", "source")

@@ -44,7 +44,7 @@ _ALL = (
         exact=cole_hopf, exact_for_any=("a", "nu"),
     ),
     Problem(
-        "gaussian", "Gaussian pulse", "Ten laps of a pulse with σ = 0.1, after Leiler and Rezzolla.",
+        "gaussian", "Gaussian pulse", "Ten laps of a pulse (σ = 0.1), after Leiler and Rezzolla.",
         {"initial": "exp(-(x - 0.5)^2/0.02)", "cfl": 1.2, "t_end": 10.0},
     ),
     Problem(
@@ -66,7 +66,7 @@ _ALL = (
         exact="exp(-nu pi^2 t) sin(pi(x - a t))", exact_for_any=("a", "nu"),
     ),
     Problem(
-        "inflow", "Inflow and outflow", "A wave that enters at one end and must leave at the other.",
+        "inflow", "Inflow and outflow", "A wave that enters at one end and leaves at the other.",
         {
             "initial": "sin(2 pi x)", "boundary": "inflow", "n": 50, "t_end": 2.0,
             "schemes": ("leapfrog", "crank-nicolson"),

@@ -71,7 +71,7 @@ class FourierSeries:
         position = (x - eq.left) / eq.length
         cells = round(1 / position[1]) if len(x) > 1 and position[1] > 1e-9 else 0
         on_grid = cells > 0 and np.allclose(position * cells, np.arange(len(x)), 0, 1e-7)
-        rows = []
+        rows: list[object] = []
         for elapsed in t[:, 0] - eq.t_start:
             if elapsed <= 0:
                 rows.append(eq.initial_values(x))

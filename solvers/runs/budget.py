@@ -1,6 +1,6 @@
 """Estimates a job's time and memory before it starts, and stops one that overruns.
 
-The rates are rough figures for one core; see docs/limits.md.
+The rates are rough figures for one core; see docs/hosting.md.
 """
 
 import time
@@ -118,11 +118,15 @@ class Budget:
 
     def require(self, cost: Cost) -> None:
         if cost.seconds > self.seconds:
-            raise BudgetError(f"this would take about {duration(cost.seconds)}, over the limit of "
-                              f"{duration(self.seconds)}; lower n or t_end")  # fmt: skip
+            raise BudgetError(
+                f"this would take about {duration(cost.seconds)}, over the limit of "
+                f"{duration(self.seconds)}; lower n or t_end"
+            )
         if not self.allows(cost):
-            raise BudgetError(f"this would need about {cost.values * 8e-6:,.0f} MB, over the limit "
-                              f"of {self.megabytes:,.0f} MB; lower n")  # fmt: skip
+            raise BudgetError(
+                f"this would need about {cost.values * 8e-6:,.0f} MB, over the limit "
+                f"of {self.megabytes:,.0f} MB; lower n"
+            )
 
     @contextmanager
     def enforced(self) -> Iterator[None]:

@@ -109,12 +109,20 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
                     at_level = method.with_dx(timing.dx)
                     if order < 0 and interior_growth(at_level, timing.courant, timing.r).grows:
                         order, note = None, "unstable"
-            rows.append({
-                "scheme": method.scheme.id, "n": timing.n, "dt": timing.dt,
-                "norm": experiment.norm, "error": error, "order": order,
-                "expected": expected.get(method), "note": note,
-                "richardson": method.richardson, "steps": timing.steps,
-            })  # fmt: skip
+            rows.append(
+                {
+                    "scheme": method.scheme.id,
+                    "n": timing.n,
+                    "dt": timing.dt,
+                    "norm": experiment.norm,
+                    "error": error,
+                    "order": order,
+                    "expected": expected.get(method),
+                    "note": note,
+                    "richardson": method.richardson,
+                    "steps": timing.steps,
+                }
+            )
         yield rows
 
 

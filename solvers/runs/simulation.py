@@ -78,11 +78,17 @@ class Simulation:
         timing = self.experiment.timing
         keys = ("scheme", "richardson", "status", "diverged_at", "message", "u", "errors")
         return {
-            "x": self.x, "t": self.t, "dt": self.dt, "steps": self.steps, "cfl": timing.cfl,
-            "r": timing.r, "exact": self.exact, "reference": self.reference,
+            "x": self.x,
+            "t": self.t,
+            "dt": self.dt,
+            "steps": self.steps,
+            "cfl": timing.cfl,
+            "r": timing.r,
+            "exact": self.exact,
+            "reference": self.reference,
             "notes": list(self.notes),
             "results": [{key: getattr(result, key) for key in keys} for result in self.results],
-        }  # fmt: skip
+        }
 
 
 def stop_message(track: Track, when: float) -> str:
@@ -116,7 +122,12 @@ def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simu
             errors.update(error_norms(track.frames[-1], reference.frames[-1], timing.dx, timing.n))
         results.append(Result(method, track.frames, errors))
     return Simulation(
-        experiment, equation.grid(timing.n), steps, times_of(equation, timing, steps),
-        reference.frames.copy(), reference.kind,
-        (*equation.warnings, *filter(None, [reference.note])), tuple(results),
-    )  # fmt: skip
+        experiment,
+        equation.grid(timing.n),
+        steps,
+        times_of(equation, timing, steps),
+        reference.frames.copy(),
+        reference.kind,
+        (*equation.warnings, *filter(None, [reference.note])),
+        tuple(results),
+    )

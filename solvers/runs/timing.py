@@ -27,10 +27,15 @@ class Timing:
     def refined(self, space: int, time: int) -> "Timing":
         """With `space` times the intervals and `time` times the steps."""
         return Timing(
-            self.n * space, self.dx / space, self.steps * time, self.dt / time,
-            self.cfl * space / time, self.courant * space / time, self.r * space**2 / time,
+            self.n * space,
+            self.dx / space,
+            self.steps * time,
+            self.dt / time,
+            self.cfl * space / time,
+            self.courant * space / time,
+            self.r * space**2 / time,
             self.set_by,
-        )  # fmt: skip
+        )
 
     def ladder_factors(self, refine: str) -> tuple[int, int]:
         """What one level of a ladder multiplies the intervals and the steps by."""
@@ -54,19 +59,30 @@ def timing_for(equation: Equation, n: int, cfl: float, r: float, dt: float | Non
     if dt is not None:
         allowed = {"dt": dt}
     if not allowed:
-        raise SettingError("dt", "is needed, because with no wave speed and no diffusion "
-                           "neither cfl nor r sets the step")  # fmt: skip
+        raise SettingError(
+            "dt",
+            "is needed, because with no wave speed and no diffusion "
+            "neither cfl nor r sets the step",
+        )
     set_by = min(allowed, key=allowed.__getitem__)
     if equation.span > MAX_STEPS * allowed[set_by]:
-        raise SettingError(set_by, f"with n = {n} and t_end = {equation.t_end:g} this takes more "
-                           f"than {MAX_STEPS:,} steps; take a larger step or a shorter run")  # fmt: skip
+        raise SettingError(
+            set_by,
+            f"with n = {n} and t_end = {equation.t_end:g} this takes more "
+            f"than {MAX_STEPS:,} steps; take a larger step or a shorter run",
+        )
     steps = max(1, math.ceil(equation.span / allowed[set_by] - 1e-9))
     step = equation.span / steps
     timing = Timing(
-        n, dx, steps, step,
-        speeds.initial_speed * step / dx, speeds.peak_speed * step / dx,
-        equation.nu * step / dx**2, set_by,
-    )  # fmt: skip
+        n,
+        dx,
+        steps,
+        step,
+        speeds.initial_speed * step / dx,
+        speeds.peak_speed * step / dx,
+        equation.nu * step / dx**2,
+        set_by,
+    )
     if max(abs(timing.courant), timing.r) > 1e12:
         raise SettingError(set_by, "gives a Courant or diffusion number above 1e12")
     return timing

@@ -1,5 +1,7 @@
 """Leapfrog and the classical Runge–Kutta method."""
 
+import numpy as np
+
 from solvers.arrays import Array
 from solvers.schemes.iterated import iterated_step
 from solvers.schemes.scheme import Scheme, System, Weights
@@ -16,7 +18,7 @@ def rk4_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array
     k2 = system.rhs(u + dt / 2 * k1, t + dt / 2)
     k3 = system.rhs(u + dt / 2 * k2, t + dt / 2)
     k4 = system.rhs(u + dt * k3, t + dt)
-    return u + dt / 6 * (k1 + 2 * (k2 + k3) + k4)
+    return np.asarray(u + dt / 6 * (k1 + 2 * (k2 + k3) + k4))
 
 
 SCHEMES = (

@@ -16,7 +16,8 @@ def iterated_step(system: System, u: Array, t: float, dt: float, weights: Weight
     """v ← u + w Δt L(v) for each weight in turn, then u + Δt L(v)."""
     v, time = u, t
     for w in weights:
-        v, time = system.stage(u, w * dt, v, time), t + w * dt
+        h = w * dt
+        v, time = system.stage(u, h, v, time), t + h
     return system.stage(u, dt, v, time)
 
 

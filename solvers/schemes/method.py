@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from solvers.arrays import Array, Scalar
 from solvers.schemes.scheme import Knobs, Scheme, Step, System, Weights
 from solvers.space.stencils import SPACES
@@ -38,7 +40,7 @@ class Method:
         return min(order, SPACES[self.space].order) if self.scheme.method_of_lines else order
 
     def extrapolate(self, coarse: Array, fine: Array) -> Array:
-        return fine + (fine - coarse) / float(2**self.extrapolation_order - 1)
+        return np.asarray(fine + (fine - coarse) / (2**self.extrapolation_order - 1))
 
     def with_dx(self, dx: float) -> "Method":
         if "dx" not in self.scheme.reads:

@@ -22,13 +22,15 @@ def _averaging_limit(theta: Callable[[Knobs], Scalar]) -> Callable[[Knobs], Scal
 
     def limit(knobs: Knobs) -> Scalar:
         with np.errstate(divide="ignore"):
-            return np.divide(0.5, 1 - np.asarray(theta(knobs)))
+            return np.asarray(0.5 / (1 - np.asarray(theta(knobs))))
 
     return limit
 
 
 THETA_METHOD = Scheme(
-    "theta-method", "θ-method", "Weight θ on the new level, 1−θ on the old.",
+    "theta-method",
+    "θ-method",
+    "Weight θ on the new level, 1−θ on the old.",
     step=theta_step,
     cycle=lambda k: ((k.theta,),),
     order=second_order_at_half,
@@ -36,17 +38,21 @@ THETA_METHOD = Scheme(
     implicit=True,
     symmetric=True,
     maximum_principle=_averaging_limit(lambda k: k.theta),
-)  # fmt: skip
+)
 
 
 def _fixed(id: str, name: str, summary: str, theta: float) -> Scheme:
     return replace(
-        THETA_METHOD, id=id, name=name, summary=summary, reads=(),
+        THETA_METHOD,
+        id=id,
+        name=name,
+        summary=summary,
+        reads=(),
         cycle=lambda k: ((theta,),),
         order=second_order_at_half(Knobs(theta=theta)),
         implicit=theta > 0,
         maximum_principle=_averaging_limit(lambda k: theta),
-    )  # fmt: skip
+    )
 
 
 SCHEMES = (

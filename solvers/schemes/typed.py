@@ -59,8 +59,9 @@ def _is_linear(node: Node) -> bool:
         return True
     if node.kind == "/" and not holds[1]:
         return True
-    raise InputError("the equation is nonlinear: a grid value may only be multiplied by c, r, "
-                     "theta and numbers")  # fmt: skip
+    raise InputError(
+        "the equation is nonlinear: a grid value may only be multiplied by c, r, theta and numbers"
+    )
 
 
 def _is_nought(node: Node) -> bool:
@@ -149,7 +150,9 @@ def difference_equation(text: str) -> DifferenceEquation:
 def typed_scheme(text: str) -> Scheme:
     equation = difference_equation(text)
     return Scheme(
-        "custom", "Your scheme", "A difference equation that you type.",
+        "custom",
+        "Your scheme",
+        "A difference equation that you type.",
         equation.step,
         order=None,
         cycle=lambda k: ((k.theta,),),
@@ -158,4 +161,4 @@ def typed_scheme(text: str) -> Scheme:
         implicit=equation.implicit,
         method_of_lines=False,
         formula=equation.latex,
-    )  # fmt: skip
+    )

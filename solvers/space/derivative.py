@@ -10,6 +10,7 @@ from solvers.space.stencils import SPACES, Stencil
 
 Row = dict[int, float]
 Triplets = tuple[Array, Array, Array]
+SMALL = 20_000  # values
 
 # Rows 0 and 1 at a left end without ghost points, by derivative. Row 0 is the one-sided
 # outflow closure; at an end with given values it is overwritten. Row 1 serves the
@@ -37,7 +38,8 @@ class Derivative:
         self.edge_columns = np.array(sorted({column for row in rows for column in row}))
         self.block = np.array([[row.get(c, 0) for row in rows] for c in self.edge_columns]) / lead
         self.by_slope = slopes * dx / lead
-        self._wrapped_pair = self.periodic and stencil.derivative == 1 and self.edge == 1
+        self._plain_ring = self.periodic and stencil == SPACES["central2"].first
+        self._views: dict[tuple[int, int], tuple[Array, ...]] = {}
         if stencil.mass:
             i, j, values = self.mass_triplets()
             self._unmass = Pattern(i, j, points, corners=True).factor(values)
@@ -65,6 +67,8 @@ class Derivative:
 
     def difference(self, u: Array, out: Array, slopes: list[Scalar] | None = None) -> Array:
         """Fill `out`. Both arrays are contiguous, so the rows of a batch are one long run."""
+        if self._plain_ring and u.size <= SMALL:
+            return self._on_small_ring(u, out)
         flat, reach = u.reshape(-1), len(self.weights)
         size = flat.size
         inner = out.reshape(-1)[reach:-reach]
@@ -78,16 +82,43 @@ class Derivative:
                 term -= 2 * flat[reach:-reach]
             if k > 1:
                 inner += weight * term
-        if self._wrapped_pair:  # the commonest case, without the cost of index arrays
-            np.subtract(u[..., 1::-1], u[..., :-3:-1], out=out[..., :: self.points - 1])
-        else:
-            out[..., self.edge_rows] = u[..., self.edge_columns] @ self.block
+        out[..., self.edge_rows] = u[..., self.edge_columns] @ self.block
         if slopes is not None:
             mirror = -((-1) ** self.stencil.derivative)
             out[..., : self.edge] += slopes[0] * self.by_slope
             out[..., -self.edge :] += slopes[1] * mirror * self.by_slope[::-1]
         if self.stencil.mass:
             out[...] = self._unmass(out)
+        return out
+
+    def _on_small_ring(self, u: Array, out: Array) -> Array:
+        """The commonest case. Slicing costs as much as the sums here, and a run takes turns
+        among a few buffers, so the slices are kept. Keeping them also keeps the ids in use."""
+        key = (id(u), id(out))
+        if key not in self._views:
+            if len(self._views) > 12:
+                self._views.clear()
+            flat, rows, into = (
+                u.reshape(-1),
+                u.reshape(-1, self.points),
+                out.reshape(-1, self.points),
+            )
+            self._views[key] = (
+                flat[2:],
+                flat[:-2],
+                out.reshape(-1)[1:-1],
+                rows[:, 1],
+                rows[:, -1],
+                into[:, 0],
+                rows[:, 0],
+                rows[:, -2],
+                into[:, -1],
+                u,
+                out,
+            )
+        views = self._views[key]
+        for k in (0, 3, 6):
+            np.subtract(views[k], views[k + 1], views[k + 2])
         return out
 
     def _triplets(self, rows: Array, row: Row) -> Triplets:

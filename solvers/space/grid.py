@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import Array, Scalar
+from solvers.arrays import Array, Scalar, aligned_like
 from solvers.problems.equation import Equation
 from solvers.schemes.scheme import System
 from solvers.space.banded import Pattern, Solve, StepFailure
@@ -21,6 +21,7 @@ class Grid(System):
         self.ends = Ends(equation, len(self.x), closure, staged)
         self._start = self.x
         self._buffers: list[Array] = []
+        self._steps: dict[bytes, Array] = {}
         self._implicit: ImplicitSolver | None = None
         self._pattern: Pattern | None = None
         self._stencil_solve: Solve | None = None
@@ -39,15 +40,23 @@ class Grid(System):
         if self.bounded:
             self._impose_on_stage(v, t)
         if not self._buffers:
-            self._buffers = [np.empty_like(u) for _ in range(3)]
+            self._buffers = [aligned_like(u) for _ in range(3)]
         for out in self._buffers:
             # An implicit solve hands back a view of its buffer, hence the test on `base`.
-            if out is not u and out is not v and out is not u.base:
+            if out is not v and out.base is not u.base:
                 break
         self.operator.evaluate(v, t, out)
-        out *= h
+        out *= h if isinstance(h, float) else self._spread(h, out)
         out += u
         return out
+
+    def _spread(self, column: Array, like: Array) -> Array:
+        """A batch's steps, one to a row, at full size: quicker to multiply by than to broadcast."""
+        key = column.tobytes()
+        if key not in self._steps:
+            self._steps[key] = aligned_like(like)
+            self._steps[key][...] = column
+        return self._steps[key]
 
     def solve(self, known: Array, h: Scalar, t: float) -> Array:
         if h == 0:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array, Scalar
+from solvers.arrays import Array, Scalar, aligned_like
 from solvers.formula import Formula
 from solvers.problems.equation import Equation
 from solvers.space.derivative import Derivative
@@ -28,6 +28,9 @@ class Operator:
         self.dx = equation.length / n
         self.velocity_time: float | None = None
         self.source = None if equation.source.is_zero else equation.source
+        self._add_source: np.ufunc = np.add
+        if equation.source.tree.kind == "neg":  # subtracting saves a pass over the array
+            self.source, self._add_source = Formula(equation.source.tree.args[0]), np.subtract
         neumann = equation.boundary == "neumann"
         self._slopes = equation.end_data if neumann else ()
         self._scratch = np.empty(0)
@@ -76,10 +79,10 @@ class Operator:
                 out += target
             elif len(self.terms) > 1:
                 if self._scratch.shape != u.shape:
-                    self._scratch = np.empty_like(u)
+                    self._scratch = aligned_like(u)
                 target = self._scratch
         if self.source is not None:
-            out += self.source(u=u, x=self.x, t=t)
+            self._add_source(out, self.source(u=u, x=self.x, t=t), out=out)
         return out
 
     def _flux_slopes(self, u: Array, slopes: list[Scalar] | None) -> list[Scalar] | None:

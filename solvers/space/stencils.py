@@ -28,8 +28,11 @@ class Stencil:
     def row(self) -> dict[int, float]:
         """The weight of each offset."""
         sign = (-1) ** self.derivative
-        row = {s * k: w * (1 if s > 0 else sign)
-               for k, w in enumerate(self.weights, 1) for s in (1, -1)}  # fmt: skip
+        row = {
+            s * k: w * (1 if s > 0 else sign)
+            for k, w in enumerate(self.weights, 1)
+            for s in (1, -1)
+        }
         return row if self.derivative == 1 else {**row, 0: -2 * sum(self.weights)}
 
     def mass_symbol(self, xi: Array) -> Array:

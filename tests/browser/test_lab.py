@@ -17,7 +17,7 @@ def test_it_opens_playing_on_one_screen(new_lab, server):
     expect(orders).to_have_text(["2.00", "1.00", "1.00", "2.00", "2.00"])
     for id in ("solution-plot", "stability-plot", "convergence-table", "n-slider"):
         expect(lab[f"#{id}"]).to_be_in_viewport(ratio=1)
-    entries = "[...performance.getEntriesByType('navigation'), ...performance.getEntriesByType('resource')]"
+    entries = "performance.getEntries().filter((e) => e.transferSize)"
     assert 1e6 < lab.page.evaluate(f"{entries}.reduce((sum, e) => sum + e.transferSize, 0)") <= 2e6
     assert not any("mathjax" in url for url in lab.requests)
 

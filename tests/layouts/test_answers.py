@@ -54,8 +54,14 @@ def test_a_drag_answers_with_the_frame_at_the_playback_time():
 
 
 def test_thinning_keeps_true_points_and_a_sawtooth():
-    settings = {"problem": "diffusion", "schemes": "ftcs", "n": "4000", "r": "0.5", "t_end": "0.001",
-                "initial": "cos(4000 pi x) exp(-2000(x-0.5)^2)"}  # fmt: skip
+    settings = {
+        "problem": "diffusion",
+        "schemes": "ftcs",
+        "n": "4000",
+        "r": "0.5",
+        "t_end": "0.001",
+        "initial": "cos(4000 pi x) exp(-2000(x-0.5)^2)",
+    }
     index, _, errors = unpacked(ask("run", settings)["animation"])
     run = simulate(Experiment(**settings))
     assert index.shape[1] <= 480
@@ -74,8 +80,9 @@ def test_payload_limits(n, schemes):
 
 
 def test_the_table_fills_level_by_level():
+    stages = filled("lab", {"problem": "semilinear"})
+    assert [words(s["children"]["convergence-table"]).count("…") for s in stages] == [15, 10, 5, 0]
     stages = [words(stage["children"]["convergence-table"]) for stage in filled("lab")]
-    assert [stage.count("…") for stage in stages] == [15, 10, 5, 0]
     assert "ICN 5.81e-4 1.45e-4 2.00 3.63e-5 2.00 9.08e-6 2.00 2 θ-ICN" in stages[-1]
 
 

@@ -22,15 +22,33 @@ from tests.serving import ROOT, callback_body
 from thetalab import Experiment, SettingError, simulate
 
 HOSTILE = [
-    *({name: value} for name in ("theta", "cfl", "r", "dt", "t_end", "n", "nu", "levels")
-      for value in ("nan", "inf", "-1", "1e400", "9^9^9")),
+    *(
+        {name: value}
+        for name in ("theta", "cfl", "r", "dt", "t_end", "n", "nu", "levels")
+        for value in ("nan", "inf", "-1", "1e400", "9^9^9")
+    ),
     *({name: "0"} for name in ("theta1", "cfl", "r", "dt", "t_end", "n")),
-    {"a": "1/0"}, {"a": "1e300"}, {"n": "10000000"}, {"n": "1e18"}, {"n": "2.5"}, {"iterations": "1000000"},
-    {"dt": "1e-12"}, {"problem": "semilinear", "t_end": "100000"}, {"problem": "burgers", "n": "20000"},
-    {"domain": "1,1"}, {"domain": "0,1e-300"}, {"initial": "(" * 5000}, {"initial": "exp(" * 25 + "x" + ")" * 25},
-    {"initial": "x" * 10**6}, {"schemes": ","}, {"stencil": "u[j,n+1]=u[j+" + "9" * 400 + ",n]"},
-    {"problem": ["advection"]}, {"n": {"a": 1}}, {"theta": True}, {"self": "1"},
-]  # fmt: skip
+    {"a": "1/0"},
+    {"a": "1e300"},
+    {"n": "10000000"},
+    {"n": "1e18"},
+    {"n": "2.5"},
+    {"iterations": "1000000"},
+    {"dt": "1e-12"},
+    {"problem": "semilinear", "t_end": "100000"},
+    {"problem": "burgers", "n": "20000"},
+    {"domain": "1,1"},
+    {"domain": "0,1e-300"},
+    {"initial": "(" * 5000},
+    {"initial": "exp(" * 25 + "x" + ")" * 25},
+    {"initial": "x" * 10**6},
+    {"schemes": ","},
+    {"stencil": "u[j,n+1]=u[j+" + "9" * 400 + ",n]"},
+    {"problem": ["advection"]},
+    {"n": {"a": 1}},
+    {"theta": True},
+    {"self": "1"},
+]
 
 CAPPED = """
 import json, resource, sys
@@ -43,9 +61,13 @@ print(json.dumps([ask("run", settings) for settings in json.load(sys.stdin)]))
 
 def test_hostile_settings_get_one_sentence_under_a_memory_and_time_cap():
     done = subprocess.run(
-        [sys.executable, "-c", CAPPED], input=json.dumps(HOSTILE), text=True, cwd=ROOT,
-        capture_output=True, check=True,
-    )  # fmt: skip
+        [sys.executable, "-c", CAPPED],
+        input=json.dumps(HOSTILE),
+        text=True,
+        cwd=ROOT,
+        capture_output=True,
+        check=True,
+    )
     for sent, answer in zip(HOSTILE, json.loads(done.stdout), strict=True):
         text = answer["refused"]["text"]
         assert text.isprintable()
@@ -127,10 +149,18 @@ def client():
 
 @pytest.mark.parametrize(
     "body",
-    ["", "[]", "{}", '{"output": 3}', '{"output": "x.y"}', "[" * 10**5, " " * 5 * 2**20,
-     json.dumps(callback_body("run", {}) | {"inputs": []})],
+    [
+        "",
+        "[]",
+        "{}",
+        '{"output": 3}',
+        '{"output": "x.y"}',
+        "[" * 10**5,
+        " " * 5 * 2**20,
+        json.dumps(callback_body("run", {}) | {"inputs": []}),
+    ],
     ids=range(8),
-)  # fmt: skip
+)
 def test_a_malformed_post_is_a_sentence_not_a_500(client, body):
     response = client.post("/_dash-update-component", data=body, content_type="application/json")
     assert response.status_code in (400, 413)
@@ -139,9 +169,16 @@ def test_a_malformed_post_is_a_sentence_not_a_500(client, body):
 
 @pytest.mark.parametrize(
     ("path", "cause"),
-    [("solution.csv?n=-3", "n: must be"), ("nonsense", "export: must be"), ("paper.csv?paper=x", "paper: must"),
-     ("convergence.csv?problem=burgers&levels=9", "thetalab export convergence.csv --problem=burgers")],
-)  # fmt: skip
+    [
+        ("solution.csv?n=-3", "n: must be"),
+        ("nonsense", "export: must be"),
+        ("paper.csv?paper=x", "paper: must"),
+        (
+            "convergence.csv?problem=burgers&levels=9",
+            "thetalab export convergence.csv --problem=burgers",
+        ),
+    ],
+)
 def test_downloads_are_checked_too(client, path, cause):
     response = client.get(f"/export/{path}")
     assert (response.status_code, response.mimetype) == (400, "text/plain")

@@ -82,14 +82,20 @@ def test_lessons_are_copied_and_never_overwritten(thetalab, tmp_path):
     ("line", "says"),
     [
         ("run --theta1 0", "theta1: must be a number from 0.001 to 10, not '0'"),
-        ("run --schemes ga_icn", "did you mean ga-icn?"), ("run --thta 1", "did you mean --theta?"),
-        ("run --format xml", "--format"), ("run --n", "--n"), ("rnu", "did you mean run?"),
+        ("run --schemes ga_icn", "did you mean ga-icn?"),
+        ("run --thta 1", "did you mean --theta?"),
+        ("run --format xml", "--format"),
+        ("run --n", "--n"),
+        ("rnu", "did you mean run?"),
         ("run --problem heat --schemes upwind", "no diffusion term"),
-        ("run --problem burgers --n 100000", "raise --budget"), ("reproduce zlatev --runs 12", "runs: must be"),
-        ("compare missing.csv", "cannot read 'missing.csv'"), ("export movie.mp4", "export: must be one of"),
-        ("export solution.csv --output missing/folder.csv", "cannot write"), ("--port http", "port: must be"),
+        ("run --problem burgers --n 100000", "raise --budget"),
+        ("reproduce zlatev --runs 12", "runs: must be"),
+        ("compare missing.csv", "cannot read 'missing.csv'"),
+        ("export movie.mp4", "export: must be one of"),
+        ("export solution.csv --output missing/folder.csv", "cannot write"),
+        ("--port http", "port: must be"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_exits_2_with_one_line(capsys, line, says):
     assert main(line.split()) == 2
     out, err = capsys.readouterr()
@@ -104,10 +110,17 @@ def test_a_taken_port_is_one_line(capsys):
 
 
 AWKWARD = Experiment(
-    problem="custom", initial="-max(0, sin²(πx)) + (0.2<x<0.4) + |x|{1}", a="-1 − cos(2pi x)/3",
-    schemes="custom,ga-icn", stencil="u[j,n+1] = u[j,n] - c*(u[j+1,n] - u[j,n])", theta1=1 / 3,
-    domain="-1,1", n=24, t_end=0.2, levels=2,
-)  # fmt: skip
+    problem="custom",
+    initial="-max(0, sin²(πx)) + (0.2<x<0.4) + |x|{1}",
+    a="-1 − cos(2pi x)/3",
+    schemes="custom,ga-icn",
+    stencil="u[j,n+1] = u[j,n] - c*(u[j+1,n] - u[j,n])",
+    theta1=1 / 3,
+    domain="-1,1",
+    n=24,
+    t_end=0.2,
+    levels=2,
+)
 
 
 def test_the_copied_python_reproduces_the_numbers(tmp_path):
@@ -119,8 +132,13 @@ def test_the_copied_python_reproduces_the_numbers(tmp_path):
 def test_the_copied_command_reproduces_the_numbers(tmp_path):
     line = export(AWKWARD, "command.sh", tmp_path / "copied.sh").read_text("utf-8").splitlines()[0]
     path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(["sh", "-c", f"{line} --format json"], env=os.environ | path, cwd=tmp_path,
-                          capture_output=True, check=True)  # fmt: skip
+    done = subprocess.run(
+        ["sh", "-c", f"{line} --format json"],
+        env=os.environ | path,
+        cwd=tmp_path,
+        capture_output=True,
+        check=True,
+    )
     printed = [result["u"] for result in strict(done.stdout)["results"]]
     assert printed == [result.u.tolist() for result in simulate(AWKWARD).results]
 
@@ -131,10 +149,7 @@ def test_solutions_carry_their_settings(tmp_path):
     first = csv.read_text("utf-8").splitlines()[0]
     assert not set(first) & set(",;\"'")
     assert Experiment.from_query(first.split()[-1]) == AWKWARD
-    assert (
-        pd.read_csv(csv, comment="#")["custom"].tolist()
-        == run["custom"].u.tolist()
-    )
+    assert pd.read_csv(csv, comment="#")["custom"].tolist() == run["custom"].u.tolist()
     with np.load(export(AWKWARD, "solution.npz", tmp_path / "u.npz"), allow_pickle=False) as arrays:
         assert Experiment(**json.loads(str(arrays["settings"]))) == AWKWARD
         assert arrays["ga-icn"][-1].tolist() == run["ga-icn"].u.tolist()

@@ -75,16 +75,25 @@ def test_averaged_gains_at_a_point():
 @pytest.mark.parametrize(
     ("settings", "limit"),
     [
-        ({"schemes": "icn"}, 2), ({"schemes": "theta-icn"}, 1.8034),
-        ({"schemes": "swapped-icn"}, 1.7823), ({"schemes": "ga-icn"}, 1.9720),
-        ({"schemes": "aa-icn"}, 1.8354), ({"schemes": "aa-icn", "theta_o": 0.4}, 1.8354),
+        ({"schemes": "icn"}, 2),
+        ({"schemes": "theta-icn"}, 1.8034),
+        ({"schemes": "swapped-icn"}, 1.7823),
+        ({"schemes": "ga-icn"}, 1.9720),
+        ({"schemes": "aa-icn"}, 1.8354),
+        ({"schemes": "aa-icn", "theta_o": 0.4}, 1.8354),
         ({"schemes": "ga-icn", "theta1": 0.26}, np.sqrt(0.04) / 0.26),
-        ({"schemes": "ga-icn", "theta1": 0.25}, 0), ({"schemes": "swapped-icn-tl"}, 0),
-        ({"schemes": "theta-icn", "theta": 0.4999999}, 0), ({"schemes": "swapped-icn", "theta": 0.45}, 0),
-        ({"schemes": "theta-method", "theta": 0.49}, 0), ({"schemes": "theta-method"}, np.nan),
-        ({"schemes": "rk4", "a": -3}, 2 * np.sqrt(2)), ({"schemes": "leapfrog"}, 1),
+        ({"schemes": "ga-icn", "theta1": 0.25}, 0),
+        ({"schemes": "swapped-icn-tl"}, 0),
+        ({"schemes": "theta-icn", "theta": 0.4999999}, 0),
+        ({"schemes": "swapped-icn", "theta": 0.45}, 0),
+        ({"schemes": "theta-method", "theta": 0.49}, 0),
+        ({"schemes": "theta-method"}, np.nan),
+        ({"schemes": "rk4", "a": -3}, 2 * np.sqrt(2)),
+        ({"schemes": "leapfrog"}, 1),
         ({"schemes": "leapfrog", "space": "compact4"}, 1 / np.sqrt(3)),
-        ({"schemes": "lax-wendroff"}, 1), ({"schemes": "lax-friedrichs"}, 1), ({"schemes": "upwind"}, 1),
+        ({"schemes": "lax-wendroff"}, 1),
+        ({"schemes": "lax-friedrichs"}, 1),
+        ({"schemes": "upwind"}, 1),
         ({"schemes": "crank-nicolson", "richardson": "active"}, 2 / np.sqrt(3)),
         ({"schemes": "crank-nicolson", "richardson": "passive"}, np.nan),
         ({"problem": "diffusion", "schemes": "leapfrog"}, 0),
@@ -92,16 +101,21 @@ def test_averaged_gains_at_a_point():
         ({"problem": "diffusion", "schemes": "ftcs", "richardson": "passive"}, 0.25),
         ({"schemes": "ftcs", "nu": 0.0005}, 0.2),  # c² ≤ 2r
     ],
-)  # fmt: skip
+)
 def test_limits(settings, limit):
     assert row(**settings)["limit"] == pytest.approx(limit, abs=5e-5, nan_ok=True)
 
 
 @pytest.mark.parametrize(
     ("scheme", "theta", "tabulated"),
-    [("theta-icn", 0.2, 1.3315), ("theta-icn", 0.5, 1), ("theta-icn", 0.6, 0.9095),
-     ("swapped-icn", 0.6, 1.1387), ("swapped-icn", 0.8, 2.1105)],
-)  # fmt: skip
+    [
+        ("theta-icn", 0.2, 1.3315),
+        ("theta-icn", 0.5, 1),
+        ("theta-icn", 0.6, 0.9095),
+        ("swapped-icn", 0.6, 1.1387),
+        ("swapped-icn", 0.8, 2.1105),
+    ],
+)
 def test_diffusion_limits(scheme, theta, tabulated):
     gamma = 2 * row(problem="diffusion", schemes=scheme, theta=theta)["limit"]
     weights = literal.weights(scheme, 1, theta)
@@ -181,8 +195,13 @@ def test_a_boundary_instability_is_seen_on_any_grid():
     assert row(problem="inflow", schemes="crank-nicolson")["limit"] == pytest.approx(2, abs=2e-3)
 
 
-VARIANTS = [{}, {"space": "compact4"}, {"space": "central4", "richardson": "active"},
-            {"richardson": "active"}, {"richardson": "passive"}]  # fmt: skip
+VARIANTS = [
+    {},
+    {"space": "compact4"},
+    {"space": "central4", "richardson": "active"},
+    {"richardson": "active"},
+    {"richardson": "passive"},
+]
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)

@@ -16,16 +16,36 @@ x = np.linspace(0.05, 0.95, 10)
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("x^2", x**2), ("x**2", x**2), ("x²", x**2), ("x⁻¹", 1 / x), ("2x", 2 * x), ("x.^2", x**2),
-        ("cos(3x)", cos(3 * x)), ("sin^2(pi x)", sin(pi * x) ** 2), ("sin²(πx)", sin(pi * x) ** 2),
-        ("Sin(2PIx)", sin(2 * pi * x)), ("sin 2x cos x", sin(2 * x) * cos(x)), ("np.sin(x)^2", sin(x) ** 2),
-        ("1 − x", 1 - x), ("e^(-x)", exp(-x)), ("2e^-x^2", 2 * exp(-(x**2))), ("1e-3", 1e-3),
-        ("-x^2", -(x**2)), ("2^3^2", 512), ("1/2x", x / 2), ("x(1-x)(2+x)", x * (1 - x) * (2 + x)),
-        ("abs(x-0.5)", abs(x - 0.5)), ("2|x-|x-1||", 2 * abs(x - abs(x - 1))), ("√x", x**0.5),
-        ("max(0.3, min(x, 0.6), 0)", x.clip(0.3, 0.6)), ("heaviside(x-0.5)", x > 0.5),
-        ("(0.2<x<0.4)", (x > 0.2) & (x < 0.4)), ("-(x ≥ 0.5)", -1.0 * (x >= 0.5)), ("1", 1),
+        ("x^2", x**2),
+        ("x**2", x**2),
+        ("x²", x**2),
+        ("x⁻¹", 1 / x),
+        ("2x", 2 * x),
+        ("x.^2", x**2),
+        ("cos(3x)", cos(3 * x)),
+        ("sin^2(pi x)", sin(pi * x) ** 2),
+        ("sin²(πx)", sin(pi * x) ** 2),
+        ("Sin(2PIx)", sin(2 * pi * x)),
+        ("sin 2x cos x", sin(2 * x) * cos(x)),
+        ("np.sin(x)^2", sin(x) ** 2),
+        ("1 − x", 1 - x),
+        ("e^(-x)", exp(-x)),
+        ("2e^-x^2", 2 * exp(-(x**2))),
+        ("1e-3", 1e-3),
+        ("-x^2", -(x**2)),
+        ("2^3^2", 512),
+        ("1/2x", x / 2),
+        ("x(1-x)(2+x)", x * (1 - x) * (2 + x)),
+        ("abs(x-0.5)", abs(x - 0.5)),
+        ("2|x-|x-1||", 2 * abs(x - abs(x - 1))),
+        ("√x", x**0.5),
+        ("max(0.3, min(x, 0.6), 0)", x.clip(0.3, 0.6)),
+        ("heaviside(x-0.5)", x > 0.5),
+        ("(0.2<x<0.4)", (x > 0.2) & (x < 0.4)),
+        ("-(x ≥ 0.5)", -1.0 * (x >= 0.5)),
+        ("1", 1),
     ],
-)  # fmt: skip
+)
 def test_formulas_as_people_type_them(text, value):
     assert_allclose(Formula.read(text, ["x"])(x=x), value, rtol=1e-14)
 
@@ -35,14 +55,21 @@ def test_formulas_as_people_type_them(text, value):
     [
         ("2 + sinn(x)", r"'sinn' at position 5.*did you mean sin"),
         ("sin(x", r"position 6; add \) to close position 4"),
-        ("x)", "position 2; remove it"), ("x2", r"position 2; put \* or \^"),
-        ("0,5", "write decimals as 0.5"), ("x +", "ends at position 4"), ("y", "use x"),
-        ("min(x)", "needs two values"), ("sin^-1(x)", "asin"), ("1e999", "too large"),
-        ("__import__('os')", "position 1"), ("(" * 200 + "x" + ")" * 200, "nested too deeply"),
-        ("-" * 400 + "x", "nested too deeply"), ("x" * 400, "too many operations"),
+        ("x)", "position 2; remove it"),
+        ("x2", r"position 2; put \* or \^"),
+        ("0,5", "write decimals as 0.5"),
+        ("x +", "ends at position 4"),
+        ("y", "use x"),
+        ("min(x)", "needs two values"),
+        ("sin^-1(x)", "asin"),
+        ("1e999", "too large"),
+        ("__import__('os')", "position 1"),
+        ("(" * 200 + "x" + ")" * 200, "nested too deeply"),
+        ("-" * 400 + "x", "nested too deeply"),
+        ("x" * 400, "too many operations"),
         ("1+" * 300 + "1", "500 characters"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_gets_its_position_and_advice(text, message):
     with pytest.raises(InputError, match=message):
         Formula.read(text, ["x"])
@@ -70,10 +97,12 @@ def test_slopes_against_differences(name):
 
 
 BUILT_IN = {
-    "lax-wendroff": "u[j,n+1] = u[j,n] - c/2*(u[j+1,n]-u[j-1,n]) + c^2/2*(u[j+1,n]-2u[j,n]+u[j-1,n])",
+    "lax-wendroff": "u[j,n+1] = u[j,n] - c/2*(u[j+1,n]-u[j-1,n])"
+    " + c^2/2*(u[j+1,n]-2u[j,n]+u[j-1,n])",
     "crank-nicolson": "u[j,n+1] + c/4(u[j+1,n+1]-u[j-1,n+1]) = u[j,n] - c/4(u[j+1,n]-u[j-1,n])",
     "leapfrog": "U[j,n+1] − u[j,n-1] + c(u[j+1,n] - u[j-1,n]) = 0",
-    "theta-method": "u[j,n] - u[j,n-1] = -c/2(θ(u[j+1,n]-u[j-1,n]) + (1-theta)(u[j+1,n-1]-u[j-1,n-1]))",
+    "theta-method": "u[j,n] - u[j,n-1] = -c/2(θ(u[j+1,n]-u[j-1,n])"
+    " + (1-theta)(u[j+1,n-1]-u[j-1,n-1]))",
 }
 
 
@@ -101,9 +130,15 @@ def test_typed_schemes_in_a_variable_wind(scheme):
 
 @pytest.mark.parametrize(
     ("name", "order", "limit"),
-    [("Upwind", 1, 1), ("Beam–Warming", 2, 2), ("Fromm", 2, 1), ("Box", 2, np.nan),
-     ("DuFort–Frankel", 2, np.nan), ("BDF2", 2, np.nan)],
-)  # fmt: skip
+    [
+        ("Upwind", 1, 1),
+        ("Beam–Warming", 2, 2),
+        ("Fromm", 2, 1),
+        ("Box", 2, np.nan),
+        ("DuFort–Frankel", 2, np.nan),
+        ("BDF2", 2, np.nan),
+    ],
+)
 def test_examples(name, order, limit):
     stencil, problem = EXAMPLES[name]
     experiment = Experiment(problem=problem, stencil=stencil, cfl=0.8, r=0.8, n=100)
@@ -141,21 +176,65 @@ def test_an_inconsistent_scheme_is_told_what_it_solves(settings, told):
 @pytest.mark.parametrize(
     ("stencil", "reason"),
     [
-        ("u[j,n+1] = u[j,n]^2", "nonlinear"), ("u[j,n+1] = u[j,n] u[j-1,n]", "nonlinear"),
-        ("u[j,n+1] = u[j,n] + 1", "every term"), ("u[j,n] = u[j-1,n]", "time levels"),
-        ("u[j,n+1] = u[j,n-2]", "time levels"), ("u[j,n+1] = u[j+99,n]", "within"),
+        ("u[j,n+1] = u[j,n]^2", "nonlinear"),
+        ("u[j,n+1] = u[j,n] u[j-1,n]", "nonlinear"),
+        ("u[j,n+1] = u[j,n] + 1", "every term"),
+        ("u[j,n] = u[j-1,n]", "time levels"),
+        ("u[j,n+1] = u[j,n-2]", "time levels"),
+        ("u[j,n+1] = u[j+99,n]", "within"),
         ("u[j,n+1] + u[j+1,n+1] = u[j,n]", "singular.*wavelength 2Δx"),
-        ("r u[j,n+1] = u[j,n]", "singular"), ("u[j,n+1] = u[j,n]/r", "not finite"),
-        ("u[j,n+1]", "no = sign"), ("u[j+0.5,n+1] = u[j,n]", "whole numbers"),
+        ("r u[j,n+1] = u[j,n]", "singular"),
+        ("u[j,n+1] = u[j,n]/r", "not finite"),
+        ("u[j,n+1]", "no = sign"),
+        ("u[j+0.5,n+1] = u[j,n]", "whole numbers"),
     ],
-)  # fmt: skip
+)
 def test_a_scheme_that_cannot_run_gets_a_plain_reason(stencil, reason):
     with pytest.raises(SettingError, match=reason):
         Experiment(stencil=stencil)
 
 
-PIECES = [*"x t u c r a e j n pi theta nu 0 1 2 .5 1e308 + - * / ^ ( ) [ ] , | < = ² −".split(), " ",
-          *FUNCTIONS, "u[j,n]", "u[j+1,n+1]", "u[j,n-1]"]  # fmt: skip
+PIECES = [
+    *[
+        "x",
+        "t",
+        "u",
+        "c",
+        "r",
+        "a",
+        "e",
+        "j",
+        "n",
+        "pi",
+        "theta",
+        "nu",
+        "0",
+        "1",
+        "2",
+        ".5",
+        "1e308",
+        "+",
+        "-",
+        "*",
+        "/",
+        "^",
+        "(",
+        ")",
+        "[",
+        "]",
+        ",",
+        "|",
+        "<",
+        "=",
+        "²",
+        "−",
+    ],
+    " ",
+    *FUNCTIONS,
+    "u[j,n]",
+    "u[j+1,n+1]",
+    "u[j,n-1]",
+]
 WELL_FORMED = st.recursive(
     st.sampled_from(["x", "t", "u", "0", "2", "1e300", "1e-300", "pi"]),
     lambda inner: (

@@ -21,9 +21,14 @@ def final(**settings):
 
 @pytest.mark.parametrize(
     ("scheme", "error"),
-    [("icn", "5.813e-04"), ("theta-icn", "4.946e-03"), ("swapped-icn-tl", "4.998e-03"),
-     ("ga-icn", "6.200e-04"), ("aa-icn", "5.890e-04")],
-)  # fmt: skip
+    [
+        ("icn", "5.813e-04"),
+        ("theta-icn", "4.946e-03"),
+        ("swapped-icn-tl", "4.998e-03"),
+        ("ga-icn", "6.200e-04"),
+        ("aa-icn", "5.890e-04"),
+    ],
+)
 def test_errors_on_default_advection(scheme, error):
     assert f"{simulate(Experiment(schemes=scheme))[scheme].errors['linf']:.3e}" == error
 
@@ -67,8 +72,9 @@ def test_tuned_weight():
     assert_allclose(
         final(schemes="tuned-icn", n=100, a=-2),
         final(schemes="theta-icn", n=100, a=-2, theta=theta),
-        rtol=0, atol=1e-13,
-    )  # fmt: skip
+        rtol=0,
+        atol=1e-13,
+    )
     with pytest.raises(SettingError, match="must not pass 1"):
         Experiment(schemes="tuned-icn", n=10, cfl=0.1)
 
@@ -149,15 +155,25 @@ def test_closures_equal_a_literal_loop_and_mirror(closure):
     scheme=st.sampled_from(list(SCHEMES)),
     space=st.sampled_from(["central2", "central2", "central4", "compact4"]),
     richardson=st.sampled_from(["off", "off", "active", "passive"]),
-    theta=st.floats(0.3, 1), n=st.integers(8, 41), cfl=st.floats(0.1, 3), iterations=st.integers(0, 4),
-    a=st.sampled_from([1, -0.7, 0]), nu=st.sampled_from([0, 0.02]), frames=st.integers(1, 9),
-)  # fmt: skip
+    theta=st.floats(0.3, 1),
+    n=st.integers(8, 41),
+    cfl=st.floats(0.1, 3),
+    iterations=st.integers(0, 4),
+    a=st.sampled_from([1, -0.7, 0]),
+    nu=st.sampled_from([0, 0.02]),
+    frames=st.integers(1, 9),
+)
 def test_fast_path_equals_stepping(scheme, theta, frames, **more):
     try:
         experiment = Experiment(
-            schemes=scheme, theta=theta, theta1=theta, theta_o=theta, t_end=0.4,
-            initial="exp(sin(2 pi x)) + (x < 0.31)", **more,
-        )  # fmt: skip
+            schemes=scheme,
+            theta=theta,
+            theta1=theta,
+            theta_o=theta,
+            t_end=0.4,
+            initial="exp(sin(2 pi x)) + (x < 0.31)",
+            **more,
+        )
     except SettingError:
         assume(False)
     assume(verdict(experiment, experiment.methods[0]).stable)
