@@ -4,9 +4,9 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from solvers.decoding import MAX_BYTES
 from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
-from solvers.homework.cells import MAX_BYTES
 from solvers.homework.compare import Comparison, Placed, compare_placed, place
 from solvers.homework.submission import read_submission
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from solvers.decoding import decode
 from solvers.errors import InputError, SettingError, quoted
-from solvers.homework.cells import decode
 
 BUILT_IN = Path(__file__).parent / "texts"
 PARTS = ("predict", "try", "explain")

@@ -13,7 +13,7 @@ from werkzeug.exceptions import HTTPException
 from layouts.server.hosting import Hosting
 from layouts.server.routes import sentence
 from solvers.cache import STORE
-from solvers.homework.cells import MAX_BYTES
+from solvers.decoding import MAX_BYTES
 
 LOG = logging.getLogger("thetalab")
 

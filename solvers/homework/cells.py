@@ -1,15 +1,21 @@
 """From a file's bytes to rows of numbers, whatever program and locale wrote it."""
 
-import codecs
 import csv
 import math
 import re
 from dataclasses import dataclass
 
+from solvers.decoding import decode
 from solvers.errors import InputError, quoted
 
-MAX_BYTES = 2 * 2**20
-COMMENT = re.compile(r"#|%|!|//")
+# Typographic minus signs, full-width digits, and marks that stand for nothing.
+PLAIN = {0x2212: "-", 0x2013: "-", 0x1A: "", 0x200B: ""} | {
+    wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)
+}
+SHEET_ERROR = r"#(N/A|DIV/0!|NUM!|VALUE!|REF!|NAME\?|NULL!)"
+MISSING = re.compile(rf"n/?a|null|none|{SHEET_ERROR}", re.I)
+DIGITS = re.compile(r"(?<![\w^])[0-9]")
+COMMENT = re.compile(r"#|%|!|//|```")
 NUMBER = re.compile(
     r"([-+]?)([0-9]*)(?:\.([0-9]*))?(?:[ed]([-+]?[0-9]{1,3})|([-+][0-9]{3}))?", re.I
 )
@@ -56,28 +62,11 @@ class Sheet:
         raise InputError(f"row {line.number}: {fault}")
 
 
-def decode(data: bytes) -> str:
-    if len(data) > MAX_BYTES:
-        raise InputError(f"the file is larger than {MAX_BYTES // 2**20} MB")
+def _text(data: bytes) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"MATLAB ", b"\x89HDF")):
         raise InputError("this is a workbook or a binary array; save the numbers as CSV or text")
-    start = data[:400]
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    else:
-        encoding = "utf-8"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Digits are the same in every Windows code page, so only titles could be misread.
-        text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
-    if "\0" in text:
-        raise InputError("this is not a text file; save the numbers as CSV or text")
-    return text.translate({0xFEFF: None, 0x1A: None, 0x200B: None, 0x2212: "-", 0x2013: "-"})
+    # Digits are the same in every Windows code page, so only a title could be misread.
+    return decode(data, code_page="cp1252").translate(PLAIN)
 
 
 def read_number(cell: str, decimal: str) -> tuple[float, float] | None:
@@ -136,28 +125,52 @@ def _holds_data(cells: list[str], decimal: str) -> bool:
     numeric = [bool(read_number(c, decimal) or NOT_FINITE.fullmatch(c)) for c in filled]
     labelled_row = len(filled) > 4 and all(numeric[1:])
     mistyped = len(filled) <= 2 and re.fullmatch(r"[-+]?[0-9]*[.,][0-9]+[^\s.]{0,6}", filled[0])
-    return (numeric[0] and sum(numeric) * 2 >= len(filled)) or labelled_row or bool(mistyped)
+    starts_well = numeric[0] and sum(numeric) * 2 >= len(filled)
+    return starts_well or labelled_row or bool(mistyped or MISSING.fullmatch(filled[0]))
+
+
+def plain_name(heading: str) -> str:
+    """'U (m/s)' and 'u(x,T)' are both u."""
+    return re.split(r"[(\[]", heading.lower())[0].strip()
+
+
+def _body_and_comment(text: str) -> tuple[str, str]:
+    body, *comment = COMMENT.split(text, maxsplit=1)
+    percentage = body[-1:].isdigit() and text[len(body) :].startswith("%")
+    if percentage or re.match(SHEET_ERROR, text[len(body) :]):
+        return text, ""  # a value gone wrong, not a comment
+    return body if body.strip(" \t,;\"'\xa0") else "", "".join(comment).lstrip("#% ")
 
 
 def read_sheet(data: bytes) -> Sheet:
-    numbered = []
-    for number, text in enumerate(re.split(r"\r\n|\r|\n", decode(data)), 1):
-        body, *remark = COMMENT.split(text, maxsplit=1)
-        if body.strip(" \t,;\"'") and text[len(body) : len(body) + 1] == "%" and body[-1].isdigit():
-            body = text  # 25% is a mis-formatted value, not a comment
-        elif body.strip(" \t,;\"'") and re.search(r"#(N/A|DIV|NUM|VALUE|REF|NAME|#)", text):
-            body = text  # a spreadsheet's error value
-        numbered.append((number, body if body.strip(" \t,;\"'\xa0") else "", "".join(remark)))
-    delimiter, decimal = _dialect([body for _, body, _ in numbered if body])
+    rows = [_body_and_comment(text) for text in re.split(r"\r\n|\r|\n", _text(data))]
+    delimiter, decimal = _dialect([body for body, _ in rows if body])
     headings: list[list[str]] = []
     lines: list[Line] = []
-    for number, body, comment in numbered:
+    title, headed = None, False
+    for number, (body, comment) in enumerate(rows, 1):
         cells = _split(body, delimiter)
-        if any(cells) and (lines or _holds_data(cells, decimal)):
+        # Below a header that names x or u, only a row without digits (of units, say) is no data.
+        if any(cells) and (
+            lines or _holds_data(cells, decimal) or (headed and DIGITS.search(body))
+        ):
             lines.append(Line(number, cells))
         elif not lines:
-            cells = cells or _split(comment.lstrip("#% "), delimiter)
+            if cells:
+                title = Line(number, cells)
+                headed |= (
+                    len(cells) <= 3
+                    and bool({"x", "u"} & set(map(plain_name, cells)))
+                    and "=" not in body
+                )
+            cells = cells or _split(comment, delimiter)
             headings += [cells, re.split(r"[\s,;]+", " ".join(cells).strip())] if cells else []
     if not lines:
         raise InputError("the file holds no rows of numbers")
+    if (
+        title
+        and len(title.cells) == len(lines[0].cells) > 1
+        and read_number(title.cells[-1], decimal)
+    ):
+        lines.insert(0, title)  # it has the data's shape and ends in a number: a spoiled first row
     return Sheet(headings, lines, decimal)

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import InputError, quoted
-from solvers.homework.cells import Line, Sheet, read_number, read_sheet
+from solvers.homework.cells import Line, Sheet, plain_name, read_number, read_sheet
 
 LEAST = 4
 
@@ -34,11 +34,6 @@ def _series(sheet: Sheet, name: str, places: list[tuple[Line, int]]) -> Series:
     return Series(name, values, rounding, rows)
 
 
-def _plain(name: str) -> str:
-    """'U (m/s)' and 'u(x,T)' are both u."""
-    return re.split(r"[(\[]", name.lower())[0].strip()
-
-
 def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
     """Each series' name and cells, whether they run down columns or along rows."""
     lines = sheet.lines
@@ -61,13 +56,16 @@ def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
             cells = [(line, column) for column in range(labelled, width)]
             found.append((line.cells[0] if labelled else "", cells))
         return found
+    if width == 1 and ["x", "u"] in ([plain_name(name) for name in row] for row in sheet.headings):
+        raise InputError(f"row {lines[0].number}: one value, where the header names x and u")
     fitting = [heading for heading in sheet.headings if len(heading) == width]
-    named = [heading for heading in fitting if {"x", "u"} & set(map(_plain, heading))]
+    named = [heading for heading in fitting if {"x", "u"} & set(map(plain_name, heading))]
     names = (named or fitting or [[""] * width])[-1]
     return [
         (name, [(line, column) for line in lines])
         for column, name in enumerate(names)
-        if any(line.cells[column] for line in lines)
+        if plain_name(name) in ("x", "u")
+        or any(re.search("[0-9]", line.cells[column]) for line in lines)
     ]
 
 
@@ -81,11 +79,13 @@ def read_submission(data: bytes, column: str | None = None) -> Submission:
     """`column` names the column that holds u, where a file has several."""
     sheet = read_sheet(data)
     places = _places(sheet)
+    if not places:
+        sheet.value(sheet.lines[0], 0)  # says what is wrong with it
     if len(places[0][1]) < LEAST:
         raise InputError(
             f"row {sheet.lines[-1].number}: the file ends after fewer than {LEAST} points"
         )
-    names = [_plain(name) for name, _ in places]
+    names = [plain_name(name) for name, _ in places]
     x = names.index("x") if "x" in names else None
     others = [k for k in range(len(places)) if k != x]
     indexed = (
@@ -93,12 +93,14 @@ def read_submission(data: bytes, column: str | None = None) -> Submission:
     )
     if indexed and x != 0 and len(others) > 1 and _counts_up(sheet, places[0][1]):
         others.remove(0)
-    wanted = [k for k in others if names[k] == _plain(column or "u")]
+    wanted = [k for k in others if names[k] == plain_name(column or "u")]
     if column and not wanted:
         raise InputError(f"column: the file has no column headed {quoted(column)}")
     if x is None and len(others) == 2:
         x = next(k for k in others if k not in wanted[:1])
         others.remove(x)
+    if not others:
+        raise InputError(f"row {sheet.lines[0].number}: there is an x but no u")
     if len(wanted or others) != 1:
         raise InputError(
             f"row {sheet.lines[0].number}: cannot tell which of {len(places)} series is u; "

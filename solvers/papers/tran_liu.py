@@ -25,7 +25,7 @@ NOTES = (
     "Tables VII–IX state no measuring time. At t = 1 the orders match but values are up to 47% "
     "off; we use t = 1/3, a time we fitted to them.",
     "Their example of AA-ICN damping more than GA-ICN (θ = 0.4, β = 0.6) compares two AA steps "
-    "with one GA step. Step for step the gap is about half as wide.",
+    "with one GA step. Step for step, their gains are 0.78 and 0.90.",
 )
 
 

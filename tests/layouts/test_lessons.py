@@ -134,6 +134,12 @@ def test_a_lesson_saved_on_windows_reads_the_same(tmp_path, encoding):
     assert read_lesson(copy).links == read_lesson(FILES[2]).links
 
 
+def test_a_lesson_in_a_code_page_is_refused_not_garbled(tmp_path):
+    (tmp_path / "greek.md").write_bytes("\n# θ".encode("cp1253"))
+    with pytest.raises(InputError, match="line 2 is not UTF-8"):
+        read_lesson(tmp_path / "greek.md")
+
+
 def test_a_lesson_with_a_part_missing_says_which(tmp_path):
     (tmp_path / "mine.md").write_text("# Mine\n## Predict\nWell?\n## Explain\nSo.")
     with pytest.raises(InputError, match=r"mine\.md needs one section headed '## Try'"):

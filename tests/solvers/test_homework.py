@@ -54,6 +54,7 @@ FILES = {
     "utf-16 unmarked": text().encode("utf-16-le"),
     "code page": text(";", "Übung 3: Lösung;\n;\nx (µm);u (°C)\n", comma).encode("cp1252"),
     "title and gaps": text(head="Homework 2, t = 0.7\n\nx,u\n", end=",,\n\n") + "# done\n",
+    "units and remarks": text(head="x,u,by\nm,m^2/s,\n", end=",me\n"),
     "old mac": text(end="\r"),
     "u first": text(head="U,x\n", x=U, u=X),
     "descending": text(x=X[::-1], u=U[::-1]),
@@ -91,6 +92,10 @@ def spoiled(row, line):
     [
         (spoiled(7, "0.1,abc"), "row 7: 'abc' is not a number"),
         (spoiled(2, "0.0,o.5"), "row 2: 'o.5' is not a number"),
+        (spoiled(2, "about 0,0.5"), "row 2: 'about 0' is not a number"),
+        ("O.0,0.5\n" + text(x=X[1:], u=U[1:]), "row 1: 'O.0' is not a number"),
+        ("#DIV/0!\n" + column(), "row 1: '#DIV/0!' is not a number"),
+        ("u\nn/a\n" + column(), "row 2: 'n/a' is not a number"),
         (spoiled(7, "0.1,NaN"), "row 7: 'NaN' is not finite"),
         (spoiled(7, "0.1,#DIV/0!"), "row 7: '#DIV/0!' is not a number"),
         (spoiled(7, "0.1,25%"), "row 7: '25%' is not a number"),
@@ -103,7 +108,7 @@ def spoiled(row, line):
         (b"PK\x03\x04", "save the numbers as CSV"),
         (b"1\n" * 2**21, "larger than 2 MB"),
     ],
-    ids=range(13),
+    ids=range(17),
 )
 def test_a_bad_file_names_the_row_and_the_cause(check, content, message):
     with pytest.raises(InputError, match=message):
