@@ -1,6 +1,6 @@
 """The iterated Crank–Nicolson family: one step, seven choices of weights.
 
-Teukolsky (2000) for the plain scheme, Leiler and Rezzolla (2006) for the weighted, swapped
+Leiler and Rezzolla (2006) for the plain scheme, after Teukolsky, and for the weighted, swapped
 and tuned ones, Tran and Liu (2018) for geometric and arithmetic averaging.
 """
 
