@@ -15,6 +15,7 @@ from solvers.arrays import Array
 from solvers.schemes.method import Method
 
 FONT = '-apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+MARGIN = {"l": 52, "r": 14, "t": 8, "b": 40}
 XI_AXIS = {
     "range": [0, np.pi],
     "tickvals": [k * np.pi / 4 for k in range(5)],
@@ -125,7 +126,7 @@ def figure(data: list[Json], summary: str, xaxis: Json, yaxis: Json, **layout: A
             "yaxis": yaxis,
             "showlegend": False,
             "hovermode": "closest",
-            "margin": {"l": 52, "r": 14, "t": 8, "b": 40},
+            "margin": MARGIN,
             "font": {"family": FONT, "size": 13, "color": "#465061"},
             "paper_bgcolor": "rgba(0,0,0,0)",
             "plot_bgcolor": "rgba(0,0,0,0)",

@@ -21,7 +21,7 @@ def sci(value: float | None, digits: int = 3) -> str:
     if value == 0:
         return "0"
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
+    return f"{mantissa}e{int(exponent)}".removesuffix("e0")
 
 
 def swatch(id: str) -> html.Span:

@@ -205,5 +205,6 @@ def modified_latex(experiment: Experiment, method: Method) -> Any:
         if mu.get(m)
     )
     general = r"u_t = -a\,u_x + \mu_2\,u_{xx} + \mu_3\,u_{xxx} + \mu_4\,u_{xxxx} + \cdots"
-    own = typeset(rf"u_t = {terms.removeprefix(' +') or 0} + \cdots")
+    terms = terms.replace(r" 1\,", " ").removeprefix(" +")
+    own = typeset(rf"u_t = {terms or 0} + \cdots")
     return [typeset(general), note(f"For {method.name} at these settings:"), own] if mu else []

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from layouts.analysis import measured, theory
-from layouts.exchange import Ask, Piece, View
+from layouts.exchange import Ask, Json, Piece, View
 from layouts.lab.ladder import affordable_levels, climbed
 from layouts.parts import attributes, labelled, note, page_button, panel, plot_panel, slot
 from layouts.server.admission import admitted, frames_within
@@ -73,20 +73,21 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
         notes.append("Passive extrapolation has no single gain; these are of its first step.")
     if not experiment.equation.diagonal:
         notes.append("Theory is for the linear periodic equation at the largest wave speed.")
-    children = {
-        "analysis-legend": [
-            page_button(labelled(m), "focus", m.key, m == focus, className="chip")
-            for m in experiment.methods
-        ],
+    children: Json = {
         "analysis-notes": note(" ".join(notes)),
-        "modified-table": theory.modified_table(experiment),
         **{f"{id}-of": f": {focus.name}" for id in ("region", "stencil", "formulas", "spacetime")},
     }
-    if not ask.drag:  # typesetting is too slow to follow a slider
+    if not ask.drag or len(experiment.methods) <= 10:  # more would make a drag's answer too large
+        children["modified-table"] = theory.modified_table(experiment)
+    if not ask.drag:  # the legend does not change, and typesetting is too slow to follow a slider
+        children["analysis-legend"] = [
+            page_button(labelled(m), "focus", m.key, m == focus, className="chip")
+            for m in experiment.methods
+        ]
         children["modified-latex"] = theory.modified_latex(experiment, focus)
         children["formulas"] = theory.formulas(experiment, focus)
     figures = theory.wave_figures(experiment)
-    figures["region-plot"] = theory.region_figure(experiment, focus, 61 if ask.drag else 121)
+    figures["region-plot"] = theory.region_figure(experiment, focus, 41 if ask.drag else 121)
     figures["stencil-plot"] = theory.stencil_figure(experiment, focus)
     return Piece(children, figures, more=True)
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from layouts.exchange import Json
-from layouts.figures import XI_AXIS, axis, curve, figure, gain_contours
+from layouts.figures import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
 from layouts.parts import note, page_button, swatch
 from solvers.analysis.maps import MapPlane, gain_map, locate, maximum_principle_bound
 from solvers.analysis.verdict import verdict, verdict_notes
@@ -30,21 +30,20 @@ TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "
 def map_figure(plane: MapPlane, samples: int = 101) -> Json:
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
     data = [gain_contours(*gain_map(plane, samples), f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
-    notes = []
+    above: Json = {}
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
-        notes.append(
-            {
-                "text": "maximum principle: below the dots",
-                "x": 0.98,
-                "y": 0.02,
-                "xref": "paper",
-                "yref": "paper",
-                "showarrow": False,
-                "bgcolor": "rgba(255,255,255,0.75)",
-                "font": {"size": 12},
-            }
-        )
+        caption = {
+            "text": "The maximum principle holds below the dots",
+            "x": 0.5,
+            "y": 1,
+            "xref": "paper",
+            "yref": "paper",
+            "yanchor": "bottom",
+            "showarrow": False,
+            "font": {"size": 12},
+        }
+        above = {"annotations": [caption], "margin": MARGIN | {"t": 22}}
     ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
     summary = (
         f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
@@ -55,7 +54,7 @@ def map_figure(plane: MapPlane, samples: int = 101) -> Json:
         summary,
         axis(TITLES.get(plane.across, across), fixedrange=True, showgrid=False, **ticks),
         axis(TITLES.get(plane.up, up), range=[0, plane.height], fixedrange=True, showgrid=False),
-        annotations=notes,
+        **above,
     )
 
 

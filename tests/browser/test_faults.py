@@ -14,10 +14,11 @@ ONE_WORKER = [*THETALAB, "--workers", "1"]
 def test_two_servers_answer_one_browser_in_turn(new_lab):
     command = [*ONE_WORKER, "--prefix", "/lab/"]
     with Server(command) as first, Server(command) as second:
-        lab, turns, answered = new_lab(first.url + "lab/"), cycle([first, second]), []
+        lab, answered = new_lab(first.url + "lab/"), []
+        turns = {method: cycle([first, second]) for method in ("GET", "POST")}
 
         def balance(route):
-            url = route.request.url.replace(first.url, next(turns).url)
+            url = route.request.url.replace(first.url, next(turns[route.request.method]).url)
             response = route.fetch(url=url)
             answered.append(url.partition("?")[0])
             route.fulfill(response=response)
@@ -26,6 +27,8 @@ def test_two_servers_answer_one_browser_in_turn(new_lab):
         lab.open("n=100").type("theta", "0.4")
         expect(lab.verdict("theta-icn")).to_contain_text("grows")
         expect(lab["#convergence-table tbody tr"].first).to_contain_text("3.63e-5 2.00")
+        lab.type("cfl", "1.25")
+        assert lab.page.url.endswith("?theta=0.4&n=100&cfl=1.25")
         for server in (first, second):
             assert answered.count(server.url + "lab/_dash-update-component") >= 3
         assert lab.errors == []

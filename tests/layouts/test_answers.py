@@ -47,10 +47,15 @@ def test_a_drag_answers_with_the_frame_at_the_playback_time():
     assert abs(unpacked(answer["animation"])[2][1]).max() == pytest.approx(expected, rel=1e-3)
     assert "θ-ICN ✕ grows" in words(answer["children"]["verdicts"])
     assert answer["map"]["end"] == [0.4, 0.25]
-    assert (
-        ask("run", {"theta": "0.7", "cfl": "3"}, map_key=answer["map"]["key"])["map"]["figure"]
-        is None
-    )
+
+
+def test_the_map_is_sent_rough_in_a_drag_then_fine_then_never_again():
+    key, shapes = "", []
+    for theta, drag in [(0.4, True), (0.5, True), (0.5, False), (0.6, True), (0.7, False)]:
+        shown = ask("run", {"theta": theta, "cfl": 4 * theta}, drag=drag, map_key=key)["map"]
+        key = shown["key"]
+        shapes.append(shown["figure"] and shown["figure"]["data"][0]["z"]["shape"])
+    assert shapes == ["51,51", None, "101,101", None, None]
 
 
 def test_thinning_keeps_true_points_and_a_sawtooth():
@@ -77,6 +82,15 @@ def test_payload_limits(n, schemes):
     assert ask("run", settings)["bytes"] <= 1.5e6
     assert ask("run", settings, drag=True, at=0.5)["bytes"] <= 1e5
     assert ask("view", settings, view="analysis", drag=True)["bytes"] <= 1e5
+
+
+@pytest.mark.parametrize("extrapolated", [{}, {"richardson": "active", "with_plain": "1"}])
+def test_a_drag_stays_small_with_any_number_of_schemes(extrapolated):
+    ids = [id for id in SCHEMES if id != "leapfrog"]
+    for count in range(1, len(ids) + 1):
+        settings = {"problem": "square", "schemes": ",".join(ids[:count])} | extrapolated
+        assert ask("run", settings, drag=True, at=0.5)["bytes"] <= 1e5
+        assert ask("view", settings, view="analysis", drag=True)["bytes"] <= 1e5
 
 
 def test_the_table_fills_level_by_level():

@@ -105,7 +105,8 @@ def test_extrapolation(richardson):
     def raised(id):
         return 4 if id in ("crank-nicolson", "rk4") else IN_TIME[id] + 1
 
-    check(raised, n=160, t_end=0.02, cfl=0.8, richardson=richardson)
+    # Short, for the unstable schemes; but the first step interpolates nothing, so not too short.
+    check(raised, n=160, t_end=0.04, cfl=0.8, richardson=richardson)
 
 
 @pytest.mark.parametrize(
