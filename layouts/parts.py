@@ -24,12 +24,12 @@ def sci(value: float | None, digits: int = 3) -> str:
     return f"{mantissa}e{int(exponent)}".removesuffix("e0")
 
 
-def swatch(id: str) -> html.Span:
-    return html.Span(className="swatch", style=swatch_style(id))
+def swatch(id: str, heavy: bool = False) -> html.Span:
+    return html.Span(className="swatch" + " heavy" * heavy, style=swatch_style(id))
 
 
 def labelled(method: Method) -> list[Any]:
-    return [swatch(method.scheme.id), method.name]
+    return [swatch(method.scheme.id, method.richardson != "off"), method.name]
 
 
 def slot(id: str, className: str = "") -> html.Div:

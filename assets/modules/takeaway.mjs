@@ -47,6 +47,7 @@ export async function copy(kind, settings, page) {
   element("copy-text").value = text;
   element("copy-dialog").showModal();
   element("copy-text").select();
+  element("copy-text").scrollTop = 0;
   const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
   element("copy-status").textContent = copied ? "Copied to the clipboard." : "Selected: press Ctrl+C or ⌘C to copy.";
 }

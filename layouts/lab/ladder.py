@@ -38,7 +38,8 @@ def climbed(experiment: Experiment, budget: Budget, count: int) -> list[list[Row
 def _cell(row: Row) -> html.Td:
     error = [] if row["error"] is None else [html.Span(sci(row["error"]), className="error")]
     if row["note"]:
-        return html.Td([*error, " ", html.Span(row["note"], className="remark")])
+        remark = html.Span(row["note"], className="remark")
+        return html.Td([*error, " ", remark], className="remarked")
     order = "" if row["order"] is None else f"{row['order']:.2f}"
     return html.Td([*error, " ", html.B(order, className="order")])
 
@@ -85,19 +86,20 @@ def ladder_figure(experiment: Experiment, levels: list[list[Row]]) -> Json:
     if not data:
         return blank("No errors to plot.")
     labels, spanned = [], [row["error"] for rows in levels for row in rows]
+    if len(slopes) > 2:  # fanned out from one point, their labels cannot collide
+        slopes = dict.fromkeys(slopes, min(slopes.values()))
     for order, start in slopes.items():
         guide = 0.5 * start * 2.0 ** (-order * np.arange(len(sizes)))
         spanned += list(guide)
         data.insert(0, curve(sizes, guide, {"color": QUIET, "width": 1}, dtype="f8"))
         labels.append(
             {
-                "x": np.log10(sizes[-2:]).mean(),
-                "y": np.log10(guide[-2:]).mean(),
+                "x": np.log10(sizes[-1]),
+                "y": np.log10(guide[-1]),
                 "text": f"order {order:g}",
                 "showarrow": False,
-                "yanchor": "top",
-                "yshift": -2,
-                "xanchor": "left" if in_time else "right",
+                "xanchor": "right" if in_time else "left",
+                "xshift": -3 if in_time else 3,
                 "font": {"size": 12},
             }
         )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from layouts.exchange import Json
@@ -26,24 +27,23 @@ SYMBOLS = {
 TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "ξ = kΔx"}
 
 
+def _caption(text: str) -> Json:
+    place = {"x": 0.5, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+    words = {"text": text, "showarrow": False, "font": {"size": 12}}
+    return {"annotations": [place | words], "margin": MARGIN | {"t": 22}}
+
+
 @cached
 def map_figure(plane: MapPlane, samples: int = 101) -> Json:
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
-    data = [gain_contours(*gain_map(plane, samples), f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
+    x, y, gain = gain_map(plane, samples)
+    data = [gain_contours(x, y, gain, f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
     above: Json = {}
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
-        caption = {
-            "text": "The maximum principle holds below the dots",
-            "x": 0.5,
-            "y": 1,
-            "xref": "paper",
-            "yref": "paper",
-            "yanchor": "bottom",
-            "showarrow": False,
-            "font": {"size": 12},
-        }
-        above = {"annotations": [caption], "margin": MARGIN | {"t": 22}}
+        above = _caption("The maximum principle holds below the dots")
+    elif np.abs(gain - 1).max() < 1e-12:  # or the map would look empty
+        above = _caption("|g| = 1 everywhere: no mode grows or decays")
     ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
     summary = (
         f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
@@ -96,7 +96,7 @@ def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:
         found = verdict(experiment, method)
         sound = found.stable and found.consistent
         content = [
-            swatch(method.scheme.id),
+            swatch(method.scheme.id, method.richardson != "off"),
             html.B(method.name),
             html.Span(("✓ " if sound else "✕ ") + found.words),
         ]

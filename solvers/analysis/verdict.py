@@ -123,7 +123,7 @@ def verdict_notes(experiment: Experiment) -> list[str]:
     if equation.boundary != "periodic":
         size = matrix_size(experiment.n)
         subject = "They" if notes else "Verdicts"
-        notes.append(f"{subject} include the boundary, by the whole step's matrix at N = {size}.")
+        notes.append(f"{subject} include the boundary, from the step's matrix at N = {size}.")
     return notes
 
 

@@ -132,18 +132,21 @@ def _listed(names: list[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
+def _within(gap: float) -> str:
+    return f"to {gap:.0e}" if gap else "to the last digit"
+
+
 def _finding(ranking: pd.DataFrame) -> str:
     best = ranking.iloc[0]
     if ranking["matches"].any():
         fits = ranking[ranking["matches"]]
         first, *others = fits["name"]
         also = f" Its digits fit {_listed(others)} too." if others else ""
-        return f"Your result matches {first} to {fits['linf'].iloc[0]:.0e}.{also}"
+        return f"Your result matches {first} {_within(fits['linf'].iloc[0])}.{also}"
     if ranking["slip"].notna().any():
         best = ranking.sort_values("slip_linf", kind="stable").iloc[0]
-        return (
-            f"Your result matches {best['name']} with {best['slip']}, to {best['slip_linf']:.0e}."
-        )
+        slip = f"with {best['slip']}, {_within(best['slip_linf'])}"
+        return f"Your result matches {best['name']} {slip}."
     if not np.isfinite(best["linf"]):
         return "Every scheme diverges with these settings, so there is nothing to match."
     return (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solvers.analysis.order import expected_order, ladder_objection
+from solvers.analysis.order import expected_order, inconsistency, ladder_objection
 from solvers.analysis.stability import interior_growth
 from solvers.arrays import Array
 from solvers.cache import cached
@@ -157,6 +157,12 @@ def ladder_notes(experiment: Experiment) -> list[str]:
         notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
     if experiment.richardson != "off" and equation.boundary != "periodic":
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
+    typed = [method for method in experiment.methods if method.scheme.id == "custom"]
+    if typed and inconsistency(typed[0], equation, experiment.timing):
+        notes.append(
+            "Your scheme solves another equation. If its error falls, the two solutions "
+            "happen to meet at this end time: try another."
+        )
     if NORMS[experiment.norm].extra_order:
         notes.append("This norm divides by N, not √N, which adds ½ to every order.")
     return notes

@@ -92,9 +92,8 @@ class Simulation:
 
 
 def stop_message(track: Track, when: float) -> str:
-    if track.failure:
-        return f"stopped at t = {when:.4g}: {track.failure}"
-    return f"diverged at t = {when:.4g}"
+    at = f"at t = {when:.0f}" if 1e3 <= when < 1e9 else f"at t = {when:.4g}"  # as the clock reads
+    return f"stopped {at}: {track.failure}" if track.failure else f"diverged {at}"
 
 
 def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> Simulation:

@@ -146,3 +146,9 @@ def test_typing_a_problem_and_a_scheme(lab):
     )
     lab.type("stencil", "u[j,n+1] = u[j,n]^2")
     expect(lab["#message"]).to_contain_text("nonlinear")
+
+
+def test_many_long_verdicts_scroll_and_do_not_overlap(lab):
+    rows = lab.open("cfl=2.5&richardson=active&with_plain=1&levels=2")[".verdict"]
+    assert rows.count() == 10
+    assert rows.evaluate_all("rows => rows.every(row => row.scrollHeight <= row.clientHeight)")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from solvers.runs.convergence import ladder_notes
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
 from thetalab import Experiment, converge
@@ -138,3 +139,11 @@ def test_a_note_stands_in_for_a_meaningless_order(settings, note):
     last = converge(Experiment(**settings)).iloc[-1]
     assert last["note"] == note
     assert np.isnan(last["order"])
+
+
+def test_a_wrong_sign_that_converges_after_one_lap_is_called_a_coincidence():
+    backwards = Experiment(schemes="custom", stencil="u[j,n+1] = u[j,n] + c*(u[j+1,n] - u[j,n])")
+    assert converge(backwards)["order"].iloc[-1] == pytest.approx(1, abs=0.05)
+    assert converge(backwards.replace(t_end=0.3))["order"].iloc[-1] == pytest.approx(0, abs=0.05)
+    assert "solves another equation" in ladder_notes(backwards)[-1]
+    assert len(ladder_notes(Experiment(schemes="custom"))) == 1
