@@ -68,15 +68,16 @@ def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, l
 
 
 def _run(ask: Ask, hosting: Hosting) -> Json:
-    view, fault = _view(ask), None
+    view, left_out = _view(ask), None
     if ask.lenient:
-        experiment, fault = salvaged(ask.settings, hosting.budget)
+        experiment, fault, dropped = salvaged(ask.settings, hosting.budget)
+        left_out = fault and complaint(fault) | {"dropped": dropped}
     else:
         experiment = experiment_from(ask.settings, hosting.budget)
     children: Json = {}
     answer: Json = {
         "settings": {name: written(value) for name, value in experiment.settings().items()},
-        "leftOut": fault and complaint(fault),
+        "leftOut": left_out,
         "form": form(experiment, brief=ask.drag),
         "children": children,
     }

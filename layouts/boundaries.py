@@ -28,8 +28,9 @@ def _base(experiment: Experiment) -> dict[str, object]:
     """The experiment's settings if it has an outflow end; else its choices on `inflow`."""
     if "outflow" in experiment.equation.end_kinds:
         return experiment.settings() | {"with_plain": False}
-    size = {"n": experiment.n} if "n" in experiment.settings() and experiment.n >= 4 else {}
-    return {"problem": "inflow", **{name: getattr(experiment, name) for name in CARRIED}, **size}
+    fits = {"n": experiment.n >= 4, "t_end": experiment.t_end <= 20}
+    names = [*CARRIED, *(name for name in experiment.settings() if fits.get(name))]
+    return {"problem": "inflow", **{name: getattr(experiment, name) for name in names}}
 
 
 def _ids(experiment: Experiment) -> list[str]:

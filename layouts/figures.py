@@ -163,9 +163,11 @@ def extent(values: Any) -> tuple[float, float]:
 
 
 def decades(values: Any) -> Json:
-    """Ticks of a log axis at powers of ten only, where the values span a few of them."""
+    """Ticks of a log axis that do not crowd: powers of ten, or 1, 2, 5 over a short span."""
     low, high = extent([value for value in values if value])
-    return {"dtick": 1} if 20 * low < high < 1e7 * low else {"minorloglabels": "complete"}
+    if 30 * low < high < 1e7 * low:
+        return {"dtick": 1}
+    return {"minorloglabels": "complete"} | ({"dtick": "D2"} if 3 * low < high <= 30 * low else {})
 
 
 def picks(errors: Array, most: int) -> Array:

@@ -31,7 +31,7 @@ def layout() -> list[Any]:
         panel(
             "Check my code",
             html.P(
-                "Set the problem, CFL, weights and end time at the left to those of your program. "
+                "Set the problem, CFL, weights and end time to those of your program. "
                 "Then bring the x and u that it gave at the end time, or u alone, as text or CSV. "
                 "N is taken from the file, and the server keeps nothing of it."
             ),
@@ -39,6 +39,7 @@ def layout() -> list[Any]:
             html.P(id="upload-name", className="note"),
             html.Div(slot("finding"), role="status"),
             className="full",
+            id="upload-panel",
         ),
         plot_panel("Your result", "overlay-plot"),
         plot_panel("Its error", "overlay-error-plot"),

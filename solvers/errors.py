@@ -33,5 +33,7 @@ def quoted(value: object, width: int = 40) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A "did you mean" clause, or nothing when no known word is close."""
-    close = get_close_matches(word[:40].lower(), list(known), n=1, cutoff=0.6)
+    word, known = word[:40].lower(), list(known)
+    initials = [k for k in known if "-" in k and word == "".join(p[:1] for p in k.split("-"))]
+    close = initials or get_close_matches(word, known, n=1, cutoff=0.6 if len(word) > 1 else 1)
     return f" (did you mean {close[0]}?)" if close else ""

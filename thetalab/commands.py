@@ -91,9 +91,11 @@ def run(flags: Namespace) -> None:
 def converge(flags: Namespace) -> None:
     experiment = _experiment(flags)
     _budget(flags).require(ladder_cost(experiment, experiment.levels))
-    levels = tqdm(ladder(experiment), total=experiment.levels, unit="level", delay=2, leave=False)
-    _show(as_table(list(levels)), flags.format)
-    _say(*experiment.equation.warnings, *ladder_notes(experiment) * (flags.format == "table"))
+    climb = tqdm(ladder(experiment), total=experiment.levels, unit="level", delay=2, leave=False)
+    levels = list(climb)
+    _show(as_table(levels), flags.format)
+    notes = ladder_notes(experiment, levels) if flags.format == "table" else []
+    _say(*experiment.equation.warnings, *notes)
 
 
 def stability(flags: Namespace) -> None:

@@ -138,9 +138,9 @@ export class Experiment {
 
   report(leftOut) {
     const views = Object.keys(PAGE_INPUTS).join(", ");
-    const fault = leftOut ?? (this.badView && { text: `view: must be one of ${views}` });
+    const fault = leftOut ?? (this.badView && { text: `view: must be one of ${views}`, dropped: ["view"] });
     this.badView = null;
-    showMessage(fault && { ...fault, mended: true, text: `${fault.text.replace(/\.$/, "")}. It was left out.` });
+    showMessage(fault && { ...fault, mended: true, text: `${fault.text.replace(/\.$/, "")}. Left out: ${fault.dropped.join(", ")}.` });
   }
 
   // Starts the open view's slower panels, unless they already show these settings.

@@ -1,14 +1,18 @@
-// The stability map. Its marker moves without the heatmap being drawn again.
+// The stability map. Its marker is made of shapes, which move without the heatmap being drawn again.
 
 import { draw } from "./plots.mjs";
 
-const AT_ONCE = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
-const MARK = { type: "scatter", hoverinfo: "skip", showlegend: false, cliponaxis: false };
-const MARKER = [
-  { ...MARK, mode: "lines", line: { color: "#fff", width: 6 } },
-  { ...MARK, mode: "lines", line: { color: "#1c2430", width: 2.5 } },
-  { ...MARK, mode: "markers", marker: { color: "#fff", size: 11, line: { color: "#1c2430", width: 2.5 } } },
-];
+const INK = "#1c2430";
+const RING = { type: "circle", xsizemode: "pixel", ysizemode: "pixel", x0: -6, x1: 6, y0: -6, y1: 6, fillcolor: "#fff" };
+
+function marker({ start: [x0, y0], end: [x1, y1], weight }) {
+  const segment = { type: "line", x0, y0, x1, y1 };
+  return [
+    { ...segment, line: { color: "#fff", width: 6 } },
+    { ...segment, line: { color: INK, width: 2.5 } },
+    { ...RING, xanchor: weight ? x1 : x1 / 2, yanchor: y1, line: { color: INK, width: 2.5 } },
+  ];
+}
 
 export class StabilityMap {
   constructor(onPick) {
@@ -17,31 +21,28 @@ export class StabilityMap {
     this.key = "";
   }
 
-  async show(map) {
-    this.key = map.key;
-    if (map.figure) this.figure = map.figure;
-    this.map = map;
-    if (this.figure) await this.moving; // a marker on its way must not land on the new map
-    if (this.map !== map) return;
-    const segment = { x: [map.start[0], map.end[0]], y: [map.start[1], map.end[1]] };
-    const middle = map.weight ? map.end[0] : map.end[0] / 2;
-    const places = [segment, segment, { x: [middle], y: [map.end[1]] }];
+  show(map) {
+    [this.key, this.map] = [map.key, map];
     document.getElementById("map-title").textContent = map.title;
     this.plot.classList.remove("stale");
-    if (this.figure) {
+    const shapes = marker(map);
+    if (map.figure) {
       const first = !this.plot.data;
-      draw(this.plot, { ...this.figure, data: [...this.figure.data, ...MARKER.map((m, k) => ({ ...m, ...places[k] }))] });
+      draw(this.plot, { ...map.figure, layout: { ...map.figure.layout, shapes } });
       if (first) this.plot.on("plotly_click", ({ points: [point] }) => this.pick(point));
-      this.figure = null;
     } else {
-      const traces = places.map((_, k) => this.plot.data.length - places.length + k);
-      this.moving = Plotly.animate(this.plot, { data: places, traces }, AT_ONCE).catch(() => {});
+      const moves = shapes.flatMap((shape, k) => Object.entries(shape).map(([name, value]) => [`shapes[${k}].${name}`, value]));
+      Plotly.relayout(this.plot, Object.fromEntries(moves.filter(([name]) => /\.[xy](0|1|anchor)$/.test(name))));
     }
   }
 
   pick({ x, y }) {
-    const { weight, control, perControl } = this.map;
-    const tidy = (value) => String(Math.max(0.01, Number(value.toFixed(2))));
-    this.onPick({ ...(weight && { [weight]: tidy(x) }), [control]: tidy(y / perControl), dt: "" });
+    const { weight, control, perControl, other } = this.map;
+    const tidy = (value) => Math.max(0.01, Number(value.toFixed(2)));
+    const step = tidy(y / perControl);
+    const changes = { ...(weight && { [weight]: String(tidy(x)) }), [control]: String(step), dt: "" };
+    // The smaller of the steps that CFL and r allow is taken, so the other one must make room.
+    if (other && other.value < step * other.ratio) changes[other.name] = String(Math.ceil(100 * step * other.ratio) / 100);
+    this.onPick(changes);
   }
 }

@@ -37,9 +37,7 @@ def layout() -> list[Any]:
             "region-plot",
             note("Dots are the eigenvalues of ΔtL. All must lie in the blue."),
         ),
-        plot_panel(
-            "g(ξ) and the unit circle", "gain-plot", note("A curve that leaves the circle grows.")
-        ),
+        plot_panel("g(ξ) and the unit circle", "gain-plot", slot("gain-note")),
         plot_panel(
             focused("Stencil", "stencil"),
             "stencil-plot",
@@ -69,12 +67,15 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
     notes = ["Grey bars are the data's spectrum; the thick grey line is exact."]
     if any(method.scheme.levels == 3 for method in experiment.methods):
         notes.append("A thin line is a three-level scheme's second root.")
+    circle = "A curve that leaves the circle grows."
     if experiment.richardson == "passive":
-        notes.append("Passive extrapolation has no single gain; these are of its first step.")
+        notes.append("Passive extrapolation has no single gain; these curves are its first step's.")
+        circle = "A passive result is not fed back, so it may leave the circle and stay stable."
     if not experiment.equation.diagonal:
         notes.append("Theory is for the linear periodic equation at the largest wave speed.")
     children: Json = {
         "analysis-notes": note(" ".join(notes)),
+        "gain-note": note(circle),
         **{f"{id}-of": f": {focus.name}" for id in ("region", "stencil", "formulas", "spacetime")},
     }
     if not ask.drag or len(experiment.methods) <= 10:  # more would make a drag's answer too large

@@ -16,6 +16,7 @@ from layouts.parts import sci
 from layouts.style import EXACT_LINE, line_of
 from solvers.arrays import Array
 from solvers.experiment import Experiment
+from solvers.problems.checks import roughness
 from solvers.runs.simulation import Simulation, simulate, simulate_at
 
 FRAMES = 150
@@ -55,6 +56,7 @@ def _figure(run: Simulation, errors: Array) -> Json:
     low, high = extent([extent(run.exact_frames), extent(equation.initial_values(run.x))])
     size = max(high - low, abs(high), abs(low)) or 1.0
     reach = _error_reach(errors, size)
+    room = 0.45 if roughness(equation) == "a jump" else 0.16  # for the ringing beside it
     exact = "Exact" if run.reference == "exact" else "Reference run"
     common = {"type": "scatter", "mode": "lines", "hovertemplate": "x = %{x:.4g}: %{y:.3g}"}
     data: list[Json] = [{**common, "name": exact, "line": EXACT_LINE}]
@@ -76,7 +78,7 @@ def _figure(run: Simulation, errors: Array) -> Json:
         f"Each scheme against the {exact.lower()} solution, with its error beneath. "
         f"Largest error at t = {run.t:.4g}: {'; '.join(outcomes)}.",
         axis("<i>x</i>", range=[equation.left, equation.right], anchor="y2"),
-        axis("<i>u</i>", range=padded(low, high, 0.16), domain=[0.36, 1], automargin=False),
+        axis("<i>u</i>", range=padded(low, high, room), domain=[0.36, 1], automargin=False),
         yaxis2=axis(
             "error",
             range=[-reach, reach],

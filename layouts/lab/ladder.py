@@ -120,7 +120,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     within = affordable_levels(experiment, hosting.budget)
     at_once = max(1, affordable_levels(experiment, replace(hosting.budget, seconds=INSTANT)))
     levels = climbed(experiment, hosting.budget, min(at_once + ask.stage, within))
-    notes: list[Any] = [" ".join(ladder_notes(experiment))]
+    notes: list[Any] = [" ".join(ladder_notes(experiment, levels))]
     if within < experiment.levels:
         notes += [
             " The finer levels are too much for this server; on your own machine, run ",

@@ -68,8 +68,13 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
         key += " rough"
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
     title = f"{method.name}: |g({across}, {up})|"
-    if plane.across != "xi" and experiment.timing.cfl and experiment.timing.r:
-        title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
+    timing, other = experiment.timing, None
+    if timing.cfl and timing.r:
+        name = "r" if plane.control == "cfl" else "cfl"
+        ratio = getattr(timing, name) / getattr(timing, plane.control)
+        other = {"name": name, "value": getattr(experiment, name), "ratio": ratio}
+        if plane.across != "xi":
+            title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
     return {
         "key": key,
         "figure": None if key == known_key else map_figure(plane, 51 if drag else 101),
@@ -79,6 +84,7 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
         "perControl": marker.per_control,
         "weight": None if plane.across == "xi" else plane.across,
         "control": plane.control,
+        "other": other,
     }
 
 

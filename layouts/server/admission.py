@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from solvers.errors import BudgetError, InputError, SettingError
+from solvers.errors import BudgetError, InputError, SettingError, quoted
 from solvers.experiment import Experiment, SchemeError
 from solvers.exports.scripts import command_for
 from solvers.runs.budget import Budget, Cost, run_cost
@@ -74,12 +74,13 @@ def experiment_from(settings: Mapping[str, object], budget: Budget) -> Experimen
 
 def salvaged(
     settings: Mapping[str, object], budget: Budget
-) -> tuple[Experiment, InputError | None]:
-    """The nearest experiment that can run, by leaving out what is at fault; and the first fault."""
+) -> tuple[Experiment, InputError | None, list[str]]:
+    """The nearest experiment that can run; the first fault; and all that had to be left out."""
     settings, first = dict(settings), None
+    dropped: list[str] = []
     while True:
         try:
-            return experiment_from(settings, budget), first
+            return experiment_from(settings, budget), first, dropped
         except InputError as error:
             if not settings:
                 raise
@@ -88,8 +89,11 @@ def salvaged(
                 chosen = read_settings({"schemes": settings["schemes"]})["schemes"]
                 if rest := [id for id in chosen if id != error.scheme]:
                     settings["schemes"] = rest
+                    dropped.append(error.scheme)
                     continue
-            del settings[_culprit(error, settings)]
+            name = _culprit(error, settings)
+            del settings[name]
+            dropped.append(name if name in SETTINGS else quoted(name, 20))
 
 
 def _culprit(error: InputError, settings: Mapping[str, object]) -> str:

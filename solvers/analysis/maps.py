@@ -56,7 +56,8 @@ def weight_plane(method: Method, up: str, height: float, weight: float = 0.0) ->
 def locate(method: Method, timing: Timing) -> tuple[MapPlane, Marker]:
     """The plane that suits a method, and where the run lies on it."""
     name = method.scheme.weight
-    diffusive = timing.set_by == "r" or not timing.cfl
+    # The larger of γ and β. Both are in proportion to Δt, so changing the step keeps the plane.
+    diffusive = not timing.cfl or 2 * timing.r > abs(timing.courant) / 2 * (1 + 1e-9)
     control = timing.r if diffusive else timing.cfl
     if name and method.scheme.method_of_lines and method.richardson == "off":
         space = SPACES[method.space]

@@ -41,17 +41,24 @@ def modified_equation(method: Method, timing: Timing) -> dict[int, float] | None
     return {m: float(a * timing.dx**m / timing.dt) for m, a in enumerate(series)}
 
 
-def leading_error(method: Method, timing: Timing) -> tuple[int, float] | None:
-    """The lowest derivative whose coefficient is not the equation's own, and by how much."""
-    series = log_gain_series(method, timing.courant, timing.r)
+def error_series(method: Method, courant: float, r: float) -> Array | None:
+    """The series of log g, less that of the exact solution's gain."""
+    series = log_gain_series(method, courant, r)
     if series is None:
         return None
-    own = {1: -timing.courant, 2: timing.r}
-    for m, a in enumerate(series):
-        excess = a - own.get(m, 0.0)
-        if abs(excess) > 1e-9 * abs(own.get(m, 0.0)) + (1e-13 if own.get(m) else 0):
-            return m, float(excess * timing.dx**m / timing.dt)
-    return None
+    own = np.zeros(TERMS)
+    own[1:3] = -courant, r
+    noise = (1e-9 + 1e-13 * r**2) * np.abs(own) + 1e-13 * (own != 0)
+    return np.where(np.abs(series - own) > noise, series - own, 0.0)
+
+
+def leading_error(method: Method, timing: Timing) -> tuple[int, float] | None:
+    """The lowest derivative whose coefficient is not the equation's own, and by how much."""
+    errors = error_series(method, timing.courant, timing.r)
+    if errors is None or not errors.any():
+        return None
+    m = int(np.flatnonzero(errors)[0])
+    return m, float(errors[m] * timing.dx**m / timing.dt)
 
 
 def effect(method: Method, timing: Timing) -> str:
@@ -76,4 +83,6 @@ def effect(method: Method, timing: Timing) -> str:
         return f"{name} makes short waves decay {'faster' if damps else 'slower'} than they should."
     if damps:
         return f"{name} dissipates: peaks shrink and fronts smear."
-    return f"{name} is anti-diffusive: it feeds waves, so the run must grow."
+    if method.richardson == "passive":
+        return f"{name} is anti-diffusive: peaks gain a little, but that is never fed back."
+    return f"{name} is anti-diffusive: it feeds waves, so they grow as they travel."

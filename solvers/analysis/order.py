@@ -6,12 +6,30 @@ import re
 import numpy as np
 
 from solvers.analysis.gain import long_wave_gain
-from solvers.analysis.modified import modified_equation
+from solvers.analysis.modified import TERMS, error_series, modified_equation
+from solvers.arrays import Array, Scalar
 from solvers.problems.equation import Equation
 from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
+from solvers.schemes.scheme import System
 from solvers.space.closures import CLOSURES
 from solvers.space.stencils import SPACES
+
+
+def _term_orders(method: Method, courant: float, r: float, time: int) -> dict[int, int]:
+    """The order at which the error in each μₘ falls, as n doubles and the steps multiply so."""
+    sizes = []
+    for level in range(2, 8):
+        cells, steps = 2.0**level, float(time) ** level
+        errors = error_series(method, courant * cells / steps, r * cells**2 / steps)
+        if errors is None:
+            return {}
+        sizes.append(np.abs(errors) * steps / cells ** np.arange(TERMS))
+    coarse, fine = np.array(sizes[::2]), np.array(sizes[1::2])
+    with np.errstate(all="ignore"):
+        # The median of three pairs, since two parts of an error may cancel at one level.
+        rates = np.median(np.where(coarse * fine > 0, np.log2(coarse / fine), np.inf), axis=0)
+    return {m: max(0, round(rate)) for m, rate in enumerate(rates) if np.isfinite(rate)}
 
 
 def derived_order(method: Method, courant: float, r: float, space: int, time: int) -> int | None:
@@ -19,6 +37,9 @@ def derived_order(method: Method, courant: float, r: float, space: int, time: in
 
     0 if it does not converge; None if the error is below round-off.
     """
+    if space > 1 and (orders := _term_orders(method, courant, r, time)):
+        return min(orders.values())
+    # Otherwise the series is too short to hold the error, or does not exist: follow one wave.
     xi = 0.06 / max(1.0, abs(courant), math.sqrt(r))
     if space == 1:  # the grid stays, so take an ordinary wave and a step that is already small
         size = 100 * max(abs(courant), r) or 1.0
@@ -51,6 +72,28 @@ def ladder_objection(method: Method, refine: str) -> str | None:
     return "needs a grid ladder" if tied else None
 
 
+class _Impulse(System):
+    """L is 1 at t = 0 and 0 after, so a step from nothing gives the weight of its first stage."""
+
+    def rhs(self, u: Array, t: Scalar) -> Array:
+        return np.full_like(u, t == 0)
+
+    def solve(self, known: Array, h: Scalar, t: float) -> Array:
+        return known
+
+
+def closure_cap(method: Method, equation: Equation, closure: str) -> int | None:
+    """The highest order in Δt that the outflow closure allows on a fixed grid."""
+    scheme = method.scheme
+    if "outflow" not in equation.end_kinds or (scheme.staged and closure == "one-sided"):
+        return None
+    if not (CLOSURES[closure].new and scheme.method_of_lines):
+        return 1  # it is an Euler step, or lags a level
+    # The initial data does not obey the extrapolation, which spoils the very first stage.
+    weight = scheme.step(_Impulse(), np.zeros(1), 0.0, 1.0, method.cycle(1.0)[0])
+    return 1 if weight[0] else 2
+
+
 def expected_order(
     method: Method, equation: Equation, timing: Timing, refine: str, closure: str
 ) -> int | None:
@@ -64,7 +107,7 @@ def expected_order(
     in_time = scheme.time_order(method.knobs)
     assert in_time is not None
     if refine == "time":
-        return in_time
+        return min(in_time, closure_cap(method, equation, closure) or in_time)
 
     # The powers of Δt and Δx in the error, lowest two of each.
     by_step = [in_time, in_time + (2 if scheme.symmetric and in_time == 2 else 1)]
@@ -101,12 +144,20 @@ def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | N
     mu = modified_equation(method, timing)
     if mu is None:
         return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
+    lasting = [m for m, p in _term_orders(method, timing.courant, timing.r, time).items() if not p]
+    if lasting and lasting[0] > 2:
+        held = "Δt/Δx" if time == 2 else "r"
+        term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
+        return f"inconsistent at fixed {held}: a false term, {term}, stays as the grid is refined"
     posed = {1: -timing.courant * timing.dx / timing.dt, 2: equation.nu}
-    solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or equation.nu or not (mu[0] or mu[1])}
-    return f"inconsistent: at this step it solves {_written(solved)}, not {_written(posed)}"
+    diffuses = equation.nu or 2 in lasting or not (mu[0] or mu[1])
+    solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or diffuses}
+    digits = 10 if _written(solved, 4) == _written(posed, 4) else 4
+    really, meant = _written(solved, digits), _written(posed, digits)
+    return f"inconsistent: at this step it solves {really}, not {meant}"
 
 
-def _written(mu: dict[int, float]) -> str:
-    terms = [f"{v:.4g} {('u', 'u_x', 'u_xx')[m]}" for m, v in mu.items() if v]
+def _written(mu: dict[int, float], digits: int) -> str:
+    terms = [f"{v:.{digits}g} {('u', 'u_x', 'u_xx')[m]}" for m, v in mu.items() if v]
     terms = [re.sub(r"^(-?)1 ", r"\1", term) for term in terms]
     return "u_t = " + (" + ".join(terms).replace("+ -", "- ").replace("-", "−") or "0")

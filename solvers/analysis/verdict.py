@@ -120,10 +120,14 @@ def verdict_notes(experiment: Experiment) -> list[str]:
         notes.append("Verdicts are for the equation frozen at its largest wave speed.")
     elif "u" in equation.source.names:
         notes.append("Verdicts leave out the source.")
+    if "u" in equation.source.names and "leapfrog" in experiment.schemes:
+        notes.append("A source that damps u makes leapfrog's second root grow, at any step.")
     if equation.boundary != "periodic":
         size = matrix_size(experiment.n)
-        subject = "They" if notes else "Verdicts"
-        notes.append(f"{subject} include the boundary, from the step's matrix at N = {size}.")
+        notes.append(f"Verdicts include the boundary, from the step's matrix at N = {size}.")
+        found = (verdict(experiment, method) for method in experiment.methods)
+        if any(not v.stable and (v.spectral_radius or 2) <= 1 + SLACK for v in found):
+            notes.append("A growing wave may leave before it does harm, but not on every grid.")
     return notes
 
 

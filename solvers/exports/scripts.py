@@ -30,9 +30,9 @@ def as_python(experiment: Experiment) -> str:
         f"experiment = Experiment(\n{arguments})\n\n"
         "run = simulate(experiment)\n"
         "for result in run.results:\n"
-        "    print(result.scheme, result.status, result.errors[experiment.norm])\n\n"
+        "    print(result.method.key, result.status, result.errors[experiment.norm])\n\n"
         "verdicts = stability(experiment)\n"
-        'print(verdicts[["scheme", "stable", "max_gain", "limit"]])\n\n'
+        'print(verdicts[["scheme", "richardson", "stable", "max_gain", "limit"]])\n\n'
         "table = converge(experiment)\n"
         "print(table.to_string())\n"
     )

@@ -72,6 +72,15 @@ def tokenize(text: str, variables: Collection[str]) -> list[Token]:
     return [*tokens, Token("end", "", len(text) + 1)]
 
 
+def _advice(word: str, variables: Collection[str]) -> str:
+    if word.lower() in ("and", "or", "if"):
+        return "a comparison is 1 or 0, so chain, multiply or add them, as in (0.2 < x < 0.4)"
+    if word.lower() in ("i", "k", "m") and "j" in variables:
+        return "points are written u[j,n], with j for space and n for time"
+    close = suggestion(word, [*variables, *CONSTANTS, *FUNCTIONS])
+    return f"use {', '.join([*variables, 'pi'])} or a function such as sin{close}"
+
+
 def _names(word: str, position: int, variables: Collection[str]) -> Iterator[Token]:
     """Split a run of letters such as "pix" into known names, longest first."""
     allowed = [*variables, *CONSTANTS, *FUNCTIONS]
@@ -81,12 +90,7 @@ def _names(word: str, position: int, variables: Collection[str]) -> Iterator[Tok
     while rest:
         spelling = next((s for s in spellings if rest.startswith(s)), None)
         if spelling is None:
-            usable = ", ".join([*variables, "pi"])
-            raise FormulaError(
-                position,
-                f"unknown name {quoted(word)}",
-                f"use {usable} or a function such as sin{suggestion(word, allowed)}",
-            )
+            raise FormulaError(position, f"unknown name {quoted(word)}", _advice(word, variables))
         name = ALIASES.get(spelling, spelling)
         kind = "function" if name in FUNCTIONS else "name"
         yield Token(kind, name, position + len(word) - len(rest))

@@ -1,7 +1,8 @@
 """Ranks the schemes by their distance from a student's result, and looks for classic slips."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,14 @@ import pandas as pd
 from solvers.arrays import Array
 from solvers.errors import InputError
 from solvers.experiment import Experiment
-from solvers.formula import Formula
-from solvers.formula.tree import Node
+from solvers.homework.distance import amplified_round_off, distance
+from solvers.homework.slips import slips
 from solvers.homework.submission import Series, Submission
-from solvers.runs.march import march
 from solvers.runs.norms import error_norms
 from solvers.runs.simulation import Simulation, simulate
-from solvers.runs.timing import timing_for
 from solvers.schemes import SCHEMES
 
-ROUND_OFF = 2e-11  # of the solution's size: what two correct programs may differ by
-RUNS = 7  # of every scheme that a comparison may take, counting the slips
+RUNS = 8  # of every scheme that a comparison may take, counting the slips
 
 
 @dataclass(frozen=True)
@@ -91,45 +89,11 @@ def place(experiment: Experiment, file: Submission, schemes: Sequence[str] = ())
     return Placed(base, u, notes)
 
 
-def _slips(experiment: Experiment, count: int) -> Iterator[tuple[str, list[Array]]]:
-    """Each classic mistake, and what every scheme would give with it."""
-    equation, timing, methods = experiment.equation, experiment.timing, experiment.methods
-    closure, end = experiment.closure, np.array([timing.steps])
-    tracks = march(methods, equation, timing, closure, timing.steps + np.array([-1, 1]))
-    yield "one step too few", [track.frames[0] for track in tracks]
-    yield "one step too many", [track.frames[1] for track in tracks]
-    if timing.courant and equation.boundary != "inflow":
-        velocity, flux = (
-            Formula(Node("neg", (f.tree,))) for f in (equation.velocity, equation.flux)
-        )
-        mirrored = replace(equation, velocity=velocity, flux=flux)
-        tracks = march(methods, mirrored, replace(timing, courant=-timing.courant), closure, end)
-        yield "the opposite sign of a", [track.frames[0] for track in tracks]
-    if equation.boundary != "periodic":
-        return
-    # linspace(left, right, count), treated as a ring, with Δx from either way of counting.
-    for n in (count - 1, count):
-        nominal = timing_for(equation, n, experiment.cfl, experiment.r, experiment.dt)
-        x = Formula.read(f"({equation.left!r}) + (x - ({equation.left!r}))*{n}/{count - 1}", ["x"])
-        ring = replace(
-            equation, right=equation.left + count * nominal.dx, initial=equation.initial.given(x=x)
-        )
-        tracks = march(methods, ring, replace(nominal, n=count), closure, np.array([nominal.steps]))
-        yield "a grid with its periodic end point counted twice", [t.frames[0] for t in tracks]
-
-
-def _distance(u: Series, other: Array) -> tuple[float, bool]:
-    """The largest gap, and whether printing and round-off account for all of it."""
-    gaps = np.nan_to_num(np.abs(u.values - np.resize(other, len(u.values))), nan=np.inf)
-    size = np.abs(u.values).max()
-    # A short number such as 0.5 may be exact, so it is trusted as far as its neighbours are.
-    rounding = np.minimum(u.rounding, 10 * np.median(u.rounding[np.abs(u.values) >= size / 100]))
-    allowed = np.minimum(1.01 * rounding, 0.01 * size) + ROUND_OFF * size
-    return float(gaps.max()), bool((gaps <= allowed).all())
-
-
-def _listed(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+def _also(fits: pd.DataFrame) -> str:
+    """The schemes after the first that the file's digits cannot tell from it."""
+    names = list(fits["name"][1:])
+    listed = " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" Its digits fit {listed} too." if names else ""
 
 
 def _within(gap: float) -> str:
@@ -140,13 +104,13 @@ def _finding(ranking: pd.DataFrame) -> str:
     best = ranking.iloc[0]
     if ranking["matches"].any():
         fits = ranking[ranking["matches"]]
-        first, *others = fits["name"]
-        also = f" Its digits fit {_listed(others)} too." if others else ""
-        return f"Your result matches {first} {_within(fits['linf'].iloc[0])}.{also}"
+        best = fits.iloc[0]
+        return f"Your result matches {best['name']} {_within(best['linf'])}.{_also(fits)}"
     if ranking["slip"].notna().any():
-        best = ranking.sort_values("slip_linf", kind="stable").iloc[0]
+        fits = ranking[ranking["slip"].notna()].sort_values("slip_linf", kind="stable")
+        best = fits.iloc[0]
         slip = f"with {best['slip']}, {_within(best['slip_linf'])}"
-        return f"Your result matches {best['name']} {slip}."
+        return f"Your result matches {best['name']} {slip}.{_also(fits)}"
     if not np.isfinite(best["linf"]):
         return "Every scheme diverges with these settings, so there is nothing to match."
     return (
@@ -159,9 +123,9 @@ def compare_placed(placed: Placed) -> Comparison:
     experiment, u = placed.experiment, placed.u
     run, timing = simulate(experiment), experiment.timing
     own = u.values[: len(run.x)]
-    rows = []
+    rows: list[dict[str, Any]] = []
     for result in run.results:
-        linf, matches = _distance(u, result.frames[-1])
+        linf, matches = distance(u, result.frames[-1], experiment, result.method)
         norms = error_norms(own, result.frames[-1], timing.dx, timing.n)
         rows.append(
             {
@@ -177,11 +141,16 @@ def compare_placed(placed: Placed) -> Comparison:
             }
         )
     if not any(row["matches"] for row in rows):
-        for slip, ends in _slips(experiment, len(u.values)):
-            for row, end in zip(rows, ends, strict=True):
-                linf, matches = _distance(u, end)
+        for slip, ends in slips(experiment, len(u.values)):
+            for row, end, method in zip(rows, ends, experiment.methods, strict=True):
+                linf, matches = distance(u, end, experiment, method)
                 if matches and row["slip"] is None:
                     row.update(slip=slip, slip_linf=linf)
     ranking = pd.DataFrame(rows).sort_values("linf", kind="stable", ignore_index=True)
     errors = error_norms(own, run.exact, timing.dx, timing.n)
-    return Comparison(_finding(ranking), ranking, errors, own, run, placed.notes + run.notes)
+    finding = _finding(ranking)
+    for row, result in zip(rows, run.results, strict=True):
+        noise = amplified_round_off(own - result.frames[-1], experiment, result.method)
+        if row["matches"] and np.abs(noise).max() > row["linf"] / 2:
+            finding += f" The gap from {row['name']} is round-off, grown by its unstable step."
+    return Comparison(finding, ranking, errors, own, run, placed.notes + run.notes)

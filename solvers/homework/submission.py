@@ -7,7 +7,15 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import InputError, quoted
-from solvers.homework.cells import Line, Sheet, plain_name, read_number, read_sheet
+from solvers.homework.cells import (
+    MISSING,
+    NOT_FINITE,
+    Line,
+    Sheet,
+    plain_name,
+    read_number,
+    read_sheet,
+)
 
 LEAST = 4
 
@@ -64,9 +72,13 @@ def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
     return [
         (name, [(line, column) for line in lines])
         for column, name in enumerate(names)
-        if plain_name(name) in ("x", "u")
-        or any(re.search("[0-9]", line.cells[column]) for line in lines)
+        if plain_name(name) in ("x", "u") or any(_numeric(line.cells[column]) for line in lines)
     ]
+
+
+def _numeric(cell: str) -> bool:
+    """Meant as a number, even a failed one: a column of these is not one of remarks."""
+    return bool(re.search("[0-9]", cell) or NOT_FINITE.fullmatch(cell) or MISSING.fullmatch(cell))
 
 
 def _counts_up(sheet: Sheet, cells: list[tuple[Line, int]]) -> bool:

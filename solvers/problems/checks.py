@@ -58,6 +58,13 @@ def survey(equation: Equation, n: int) -> Survey:
         speeds = start
         if "t" in equation.velocity.names:
             speeds = np.concatenate([start, equation.wave_speed(x, t).ravel()])
+        for at, kind, data in zip(
+            (equation.left, equation.right), equation.end_kinds, equation.end_data, strict=True
+        ):
+            if kind == "value" and equation.has_flux:  # what comes in may outrun the data
+                entering = equation.velocity(x=at, t=t) + equation.flux_slope(u=data(t)) + 0 * t
+                require_finite("flux", entering, t=t, u=data(t))
+                start, speeds = np.append(start, entering[0]), np.append(speeds, entering)
         peak = float(speeds[np.abs(speeds).argmax()])
         first = float(np.abs(start).max())
     scale = min(float(max(sizes)), LARGEST) or 1.0

@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from solvers.analysis.order import expected_order, inconsistency, ladder_objection
+from solvers.analysis.order import (
+    closure_cap,
+    expected_order,
+    inconsistency,
+    ladder_objection,
+)
 from solvers.analysis.stability import interior_growth
 from solvers.arrays import Array
 from solvers.cache import cached
@@ -138,11 +143,33 @@ def converge(experiment: Experiment) -> pd.DataFrame:
     return as_table(list(ladder(experiment)))
 
 
-def ladder_notes(experiment: Experiment) -> list[str]:
+def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """What a reader must know to read the table rightly."""
+    notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
+    if len(levels) < experiment.levels:
+        return notes
+    short = [
+        method.name
+        for method, row in zip(experiment.methods, levels[-1], strict=True)
+        if row["order"] is not None and row["order"] < (row["expected"] or 0) - 0.4
+    ]
+    if short:
+        notes.append(
+            f"Short of the expected order: {', '.join(short)}. That order is a limit, and needs "
+            "a stable run, a smooth solution and small enough steps."
+        )
+    return notes
+
+
+def _time_notes(experiment: Experiment) -> list[str]:
+    notes = ["Δt halves on one grid; errors are against the same scheme at a much finer step."]
+    if any(closure_cap(m, experiment.equation, experiment.closure) for m in experiment.methods):
+        notes.append("On a fixed grid the outflow closure limits the order in Δt.")
+    return notes
+
+
+def _grid_notes(experiment: Experiment) -> list[str]:
     equation = experiment.equation
-    if experiment.refine == "time":
-        return ["Δt halves on one grid; errors are against the same scheme at a much finer step."]
     by_r = experiment.timing.set_by == "r"
     notes = [
         "N doubles and r sets the step, so Δt falls by 4 and orders are in Δx."
@@ -155,6 +182,8 @@ def ladder_notes(experiment: Experiment) -> list[str]:
         notes.append("No exact solution: each error is the difference from the next level.")
     if rough := roughness(equation):
         notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
+    elif equation.has_flux and not equation.linear and not equation.nu:
+        notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
     if experiment.richardson != "off" and equation.boundary != "periodic":
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
     typed = [method for method in experiment.methods if method.scheme.id == "custom"]

@@ -53,7 +53,8 @@ def _reference_run(equation: Equation, timing: Timing, steps: Array) -> Referenc
     note = f"No exact solution: errors are against a reference run ({method.name}, N = {fine.n})"
     if track.stopped is not None:
         when = equation.t_start + track.stopped * fine.dt
-        return Reference(runs[1], "reference", f"{note}, which itself diverged at t = {when:.4g}.")
+        fate = f"which itself diverged at t = {when:.4g}: the true solution may grow as well"
+        return Reference(runs[1], "reference", f"{note}, {fate}.")
     doubt = np.abs(runs[1][-1] - runs[0][-1]).max()
     good = f", which differs from one half as fine by {doubt:.1e}" if np.isfinite(doubt) else ""
     return Reference(runs[1], "reference", f"{note}{good}.")

@@ -65,7 +65,8 @@ def test_a_drag_repaints_as_it_goes_and_keeps_time_and_zoom(lab):
     lab.settled()
     theta = float(lab["#theta-box"].input_value())
     assert 0.3 < theta < 0.4
-    assert lab.plot("plot.data.at(-1).x[0]", "stability-plot") == theta
+    assert lab.plot("plot.layout.shapes.at(-1).xanchor", "stability-plot") == theta
+    expect(lab["#stability-plot image"]).to_be_visible()
     assert np.dot(lab.plot("plot.data[7].y"), curve) < 0  # damping has become growth
     mouse.up()
     lab.settled()
@@ -86,6 +87,26 @@ def test_clicking_the_map_sets_the_sliders(lab):
     assert float(lab["#cfl-slider [role=slider]"].get_attribute("aria-valuenow")) == pytest.approx(
         1, abs=0.05
     )
+
+
+@pytest.mark.parametrize("query", ["schemes=theta-icn", "problem=burgers&schemes=theta-icn&n=100"])
+def test_the_marker_lands_under_the_pointer_and_the_map_stays(lab, query):
+    title = lab.open(f"{query}&levels=2")["#map-title"].inner_text()
+    for across, down, word in [(0.7, 0.2, "grows"), (0.6, 0.85, "✓ stable")]:
+        box = lab["#stability-plot .nsewdrag"].bounding_box()
+        at = (box["x"] + across * box["width"], box["y"] + down * box["height"])
+        lab.page.mouse.click(*at, delay=50)
+        expect(lab.settled().verdict("theta-icn")).to_contain_text(word)
+        expect(lab["#map-title"]).to_have_text(title)
+        expect(lab["#stability-plot image"]).to_be_visible()
+        expect(lab["#stability-plot .contourlevel path"].first).to_be_visible()
+        box = lab["#stability-plot .nsewdrag"].bounding_box()
+        ring = lab["#stability-plot .shapelayer path[data-index='2']"].bounding_box()
+        centre = (
+            (ring["x"] + ring["width"] / 2 - box["x"]) / box["width"],
+            (ring["y"] + ring["height"] / 2 - box["y"]) / box["height"],
+        )
+        assert centre == pytest.approx((across, down), abs=0.02)
 
 
 def test_reload_back_and_forward(lab):
@@ -123,7 +144,7 @@ def test_a_bad_value_is_named_and_the_picture_stays(lab):
 def test_divergence_is_labelled_and_the_axes_hold(lab):
     lab.open("problem=square&schemes=ftcs,upwind")["#scrubber"].press("End")
     expect(lab["#stops"]).to_contain_text(re.compile(r"FTCS diverged at t = 0\.3"))
-    assert lab.plot("plot.layout.yaxis.range") == [-0.16, 1.16]
+    assert lab.plot("plot.layout.yaxis.range") == [-0.45, 1.45]
     lab["#problem-select"].select_option("heat")
     expect(lab["[data-scheme=upwind]"]).to_be_disabled()
     expect(lab["#schemes-hint"]).to_contain_text("no diffusion term")

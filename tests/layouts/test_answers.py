@@ -122,6 +122,7 @@ def test_a_bad_link_keeps_its_good_parts():
     answer = ask("run", {"theta": "abc", "cfl": "1.5", "colour": "red", "n": "1e9"}, lenient=True)
     assert answer["settings"] == {"cfl": "1.5"}
     assert answer["leftOut"]["text"] == "theta: must be a number from 0 to 1, not 'abc'"
+    assert sorted(answer["leftOut"]["dropped"]) == ["'colour'", "n", "theta"]
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from layouts.lessons.library import lesson_files, read_lesson
 from solvers.analysis.gain import roots
 from solvers.analysis.histories import histories
+from solvers.analysis.matrix import eigenvalues
 from thetalab import Experiment, InputError, converge, simulate, stability
 
 FILES = list(lesson_files(None).values())
@@ -97,15 +98,25 @@ def test_ringing():
 
 
 def test_closure():
-    linear, one_sided = lesson(8)
+    first, linear, one_sided = lesson(8)
     assert statuses(linear) == ["diverged"]
     found = stability(linear).iloc[0]
     assert (found["max_gain"], round(found["spectral_radius"], 3)) == (pytest.approx(1), 1.035)
     assert stability(one_sided)["spectral_radius"][0] < 1
     assert errors(one_sided)[0] < 0.03
-    early = simulate(linear.replace(t_end=0.5))
+    early = simulate(first.replace(t_end=0.5))
     sawtooth = abs(np.diff(early.results[0].u - early.exact, 4))
     assert sawtooth[30:].max() > 10 * sawtooth[:15].max()  # half-way upstream, and no further
+    assert errors(first)[0] < 0.03
+    values = eigenvalues(linear.methods[0], 0.5, 0.0, "inflow", "linear", 50)
+    assert values[abs(values) > 1 + 1e-6].real.max() < -0.8
+    frames = simulate(linear.replace(t_end=7), 700).results[0].frames
+    flipping = np.diff(frames, 4, axis=0) / 16  # the part that changes sign at every step
+    smooth, rough = (abs(flipping[:, 1:] + sign * flipping[:, :-1]) for sign in (1, -1))
+    for part, direction in ((smooth, -1), (rough, 1)):
+        arrival = (part > 3).argmax(axis=0)
+        assert (arrival[40] - arrival[10]) * direction * 0.01 == pytest.approx(0.6, abs=0.1)
+    assert smooth[690].max() > 100 * smooth[490].max() > 1e4 * smooth[290].max()
 
 
 def test_richardson():

@@ -153,3 +153,35 @@ def test_any_bytes_give_numbers_or_a_clear_error(data):
         assert np.isfinite(read_submission(data).u.values).all()
     except InputError as error:
         assert str(error).isprintable()
+
+
+def stepped(weights, steps, n=100):
+    u = literal.bump(np.arange(n) / n)
+    for _ in range(steps):
+        u = weights[0] * np.roll(u, 1) + weights[1] * u + weights[2] * np.roll(u, -1)
+    return column(u)
+
+
+def test_round_off_grown_by_an_unstable_scheme_is_no_mismatch(check):
+    settings = {"n": 100, "t_end": 1, "cfl": 0.5}
+    finding = check(stepped((0.25, 1, -0.25), 200), **settings).finding
+    assert finding.startswith("Your result matches FTCS to")
+    assert finding.endswith("is round-off, grown by its unstable step.")
+    wrong = check(stepped((0.2500001, 1, -0.2500001), 200), **settings)
+    assert wrong.finding.startswith("No scheme matches")
+
+
+@pytest.mark.parametrize(("steps", "reached"), [(333, "0.999"), (334, "1.002")])
+def test_a_step_that_was_not_shortened(check, steps, reached):
+    found = check(stepped((0.195, 0.91, -0.105), steps), n=100, t_end=1, cfl=0.3)
+    assert "Lax–Wendroff with a step that misses the end time" in found.finding
+    assert f"({steps} of them reach t = {reached})" in found.finding
+
+
+def test_a_slip_in_few_digits_names_every_scheme_that_fits(check):
+    assert "Its digits fit" in check(text(number="{:.2f}".format, u=student(steps=101))).finding
+
+
+def test_a_column_of_nan_is_not_passed_over(check):
+    with pytest.raises(InputError, match="row 1: 'nan' is not finite"):
+        check(text(u=U * np.nan))

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from solvers.runs.convergence import ladder_notes
+from solvers.runs.convergence import ladder, ladder_notes
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
-from thetalab import Experiment, converge
+from thetalab import Experiment, converge, stability
 
 IN_TIME = {
     "icn": 2, "theta-icn": 1, "swapped-icn": 1, "swapped-icn-tl": 1, "ga-icn": 2, "aa-icn": 2,
@@ -145,5 +145,40 @@ def test_a_wrong_sign_that_converges_after_one_lap_is_called_a_coincidence():
     backwards = Experiment(schemes="custom", stencil="u[j,n+1] = u[j,n] + c*(u[j+1,n] - u[j,n])")
     assert converge(backwards)["order"].iloc[-1] == pytest.approx(1, abs=0.05)
     assert converge(backwards.replace(t_end=0.3))["order"].iloc[-1] == pytest.approx(0, abs=0.05)
-    assert "solves another equation" in ladder_notes(backwards)[-1]
-    assert len(ladder_notes(Experiment(schemes="custom"))) == 1
+    assert "solves another equation" in ladder_notes(backwards, [])[-1]
+    assert len(ladder_notes(Experiment(schemes="custom"), [])) == 1
+
+
+@pytest.mark.parametrize("closure", CLOSURES)
+def test_time_ladder_with_an_outflow_closure(closure):
+    iterated = ("icn", "ga-icn", "aa-icn")
+    kept = {"one-sided": (*iterated, "rk4")} | dict.fromkeys(
+        ("constant", "linear"), (*iterated, "leapfrog")
+    )
+    check(
+        lambda id: IN_TIME[id] if id in kept.get(closure, ()) else 1,
+        ("tuned-icn", "lax-friedrichs"),
+        problem="inflow", closure=closure, refine="time", n=16, t_end=0.25, cfl=0.02,
+    )  # fmt: skip
+
+
+def test_an_order_that_collapses_is_pointed_out():
+    corner = Experiment(problem="inflow", left="0", schemes="icn")
+    assert "Short of the expected order: ICN." in ladder_notes(corner, list(ladder(corner)))[-1]
+    assert len(ladder_notes(Experiment(), list(ladder(Experiment())))) == 1
+
+
+def test_a_coefficient_off_by_one_percent_is_inconsistent():
+    nearly = Experiment(n=50, stencil="u[j,n+1] = u[j,n] - 1.01c*(u[j,n] - u[j-1,n])")
+    assert "it solves u_t = −1.01 u_x, not u_t = −u_x" in stability(nearly)["verdict"][0]
+    assert converge(nearly)["expected"][0] == 0
+
+
+def test_dufort_frankel_is_consistent_only_if_the_step_shrinks_faster_than_the_cell():
+    stencil = "(1+2r)u[j,n+1] = (1-2r)u[j,n-1] + 2r(u[j+1,n]+u[j-1,n])"
+    scheme = Experiment(problem="diffusion", n=50, stencil=stencil)
+    # μ₄ = νΔx²/12 − ν³(Δt/Δx)², and the second part stays.
+    assert "a false term, −6.67e-07 u_xxxx," in stability(scheme.replace(dt=0.02))["verdict"][0]
+    for r in (0.1, 1, 50):
+        assert stability(scheme.replace(r=r))["consistent"][0]
+        assert converge(scheme.replace(r=r))["expected"][0] == 2

@@ -142,3 +142,22 @@ def test_a_wrong_typed_solution_is_warned_of(typed, warning):
 def test_refusals_name_the_cause(settings, message):
     with pytest.raises(SettingError, match=message):
         Experiment(**settings)
+
+
+def test_upwind_and_the_reference_open_a_fan_through_zero_speed():
+    run = simulate(
+        Experiment(problem="burgers", nu=0, initial="2(x>0.5)-1", t_end=0.2, schemes="upwind")
+    )
+    fan, inside = np.clip((run.x - 0.5) / 0.2, -1, 1), abs(run.x - 0.5) < 0.4
+    assert abs(run.exact - fan)[inside].max() < 0.03
+    assert abs(run["upwind"].u - fan)[inside].max() < 0.1
+    assert run["upwind"].u.sum() == pytest.approx(run["upwind"].frames[0].sum())
+
+
+def test_the_wave_speed_counts_what_flows_in():
+    settings = {"problem": "burgers", "nu": 0, "initial": "0.1", "boundary": "inflow", "n": 50}
+    shock = simulate(Experiment(**settings, left="1", t_end=0.5, schemes="upwind"))
+    assert shock.dt == pytest.approx(0.01)
+    assert shock.x[(shock["upwind"].u < 0.55).argmax()] == pytest.approx(0.55 * 0.5, abs=0.03)
+    rising = Experiment(**settings, left="0.1 + t", t_end=0.5, schemes="upwind")
+    assert rising.timing.courant == pytest.approx(6 * rising.timing.cfl)
