@@ -1,6 +1,7 @@
 """The pieces that every view is built from."""
 
 import math
+import zlib
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -104,7 +105,13 @@ def page_button(content: Any, key: str, value: str, pressed: bool, **props: Any)
     return html.Button(content, **state, **props)
 
 
+def markdown(text: str, **wrapper: Any) -> html.Div:
+    """Markdown with maths. The first formula makes the browser fetch MathJax."""
+    # Dash typesets a formula once, and keeps it when the text changes. A new key starts afresh.
+    key = str(zlib.crc32(text.encode()))
+    return html.Div(dcc.Markdown(text, mathjax="$" in text), key=key, **wrapper)
+
+
 def typeset(*latex: str) -> html.Div:
-    """Displayed maths. The first use makes the browser fetch MathJax."""
-    maths = dcc.Markdown("\n\n".join(f"$$\n{line}\n$$" for line in latex), mathjax=True)
-    return html.Div(maths, className="maths", tabIndex="0")
+    lines = (f"$$\n{line}\n$$" for line in latex)
+    return markdown("\n\n".join(lines), className="maths", tabIndex="0")

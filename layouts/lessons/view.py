@@ -3,20 +3,20 @@
 from typing import Any
 from urllib.parse import quote
 
-from dash import dcc, html
+from dash import html
 
 from layouts.exchange import Ask, Piece, View
 from layouts.lessons.library import LINK, Lesson, lesson_files, lesson_named, read_lesson
-from layouts.parts import attributes, note, page_button, panel
+from layouts.parts import attributes, markdown, note, page_button, panel
 from layouts.server.hosting import Hosting
 from solvers.errors import InputError
 from solvers.experiment import Experiment
 
 
-def _prose(lesson: Lesson, text: str, className: str = "") -> dcc.Markdown:
+def _prose(lesson: Lesson, text: str, className: str = "") -> html.Div:
     """Raw HTML stays text. Each experiment's link keeps the lesson open."""
     kept = LINK.sub(lambda link: f"]({link[1]}&lesson={quote(lesson.id)})", text)
-    return dcc.Markdown(kept, mathjax="$" in text, className=f"prose {className}")
+    return markdown(kept, className=f"prose {className}")
 
 
 def _explanation(lesson: Lesson) -> html.Details:

@@ -146,7 +146,8 @@ def converge(experiment: Experiment) -> pd.DataFrame:
 def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """What a reader must know to read the table rightly."""
     notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
-    if len(levels) < experiment.levels:
+    explained = experiment.refine == "grid" and roughness(experiment.equation)
+    if explained or len(levels) < experiment.levels:
         return notes
     short = [
         method.name

@@ -5,6 +5,28 @@ from playwright.sync_api import expect
 expect.set_options(timeout=30_000)
 IDLE = "body[data-ready]:not([data-run-busy], [data-view-busy], [data-drawing])"
 
+# All that can be read on the page: words, values, typeset glyphs, and what each plot has drawn.
+READING = """() => {
+  const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+  const shown = (selector) => all(selector).filter((part) => part.checkVisibility());
+  const drawing = (plot) => [
+    plot.getAttribute("aria-label"),
+    ...all("text", plot).map((text) => text.textContent).sort(),
+    ...all("image", plot).map((image) => image.getAttribute("href").length),
+    ...all(".js-line, .contourlevel path, .shapelayer path", plot).map((p) => p.getAttribute("d")),
+  ];
+  return {
+    words: shown("#page :is(p, h2, td, th, li, label, .hint, .verdict, #clock, #stops)")
+      .map((part) => part.innerText),
+    values: shown("#controls :is(input, select, textarea), #table-panel select").map((box) => box.value),
+    thumbs: shown("[role=slider]").map((thumb) => thumb.ariaValueNow),
+    pressed: shown("[aria-pressed=true]").map((button) => button.innerText),
+    maths: shown("mjx-container").map((m) => all("[data-c]", m).map((g) => g.dataset.c).join(" ")),
+    stale: shown(".stale").map((part) => part.id),
+    ...Object.fromEntries(shown(".plot").map((plot) => [plot.id, drawing(plot)])),
+  };
+}"""
+
 
 class Lab:
     def __init__(self, page, url):
@@ -47,6 +69,9 @@ class Lab:
     @property
     def time(self):
         return float(self["#clock"].get_attribute("data-time"))
+
+    def reading(self):
+        return self.page.evaluate(READING)
 
     def plot(self, expression, id="solution-plot"):
         return self[f"#{id}"].evaluate(f"plot => {expression}")
