@@ -11,9 +11,10 @@ READING = """() => {
   const shown = (selector) => all(selector).filter((part) => part.checkVisibility());
   const drawing = (plot) => [
     plot.getAttribute("aria-label"),
-    ...all("text", plot).map((text) => text.textContent).sort(),
-    ...all("image", plot).map((image) => image.getAttribute("href").length),
-    ...all(".js-line, .contourlevel path, .shapelayer path", plot).map((p) => p.getAttribute("d")),
+    ...["image", ".contourlevel", ".shapelayer path"].map((part) => all(part, plot).length),
+    all(".js-line", plot).filter((line) => line.getAttribute("d")).length,
+    ...plot.data.map((trace) => JSON.stringify(trace.y?.bdata ?? trace.y ?? trace.z?.bdata)),
+    ...(plot.layout.shapes ?? []).map(({ x0, x1, y0, y1 }) => String([x0, x1, y0, y1])),
   ];
   return {
     words: shown("#page :is(p, h2, td, th, li, label, .hint, .verdict, #clock, #stops)")

@@ -62,6 +62,22 @@ def test_analysis_follows_a_slider(lab):
     expect(lab["#work-table"]).not_to_contain_class("stale")
 
 
+@pytest.mark.parametrize("view", ["lab", "analysis", "boundaries"])
+def test_a_page_reached_by_edits_reads_as_its_link_does(lab, view):
+    lab.open(f"view={view}&problem=custom&schemes=theta-icn,ga-icn&n=40&levels=2")
+    lab.type("initial", "cos(2πx)")
+    lab.type("theta", "0.8")
+    lab.grab("cfl")
+    lab.slide("cfl", 0.3)
+    lab.page.mouse.up()
+    edited = lab.settled().reading()
+    assert edited["maths"]
+    assert edited["stale"] == []
+    lab.page.reload()
+    expect(lab.settled()["mjx-container:visible"]).to_have_count(len(edited["maths"]))
+    assert lab.reading() == edited
+
+
 def test_a_closure_cell_sets_up_its_run(lab):
     lab.open("view=boundaries")["[data-focus=leapfrog][data-closure=linear]"].click()
     expect(lab["#eigenvalue-of"]).to_have_text(": Leapfrog, linear")
