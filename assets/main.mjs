@@ -31,7 +31,7 @@ function heard(...values) {
   const { id } = dash_clientside.callback_context.inputs_list[0];
   const [, name, kind] = /^(.*?)-?(thumb|box|upload)$/.exec(id);
   if (kind === "upload") upload(value);
-  else if (isNews(id, value)) {
+  else if (isNews(id, value) || name in experiment.drafts) {
     experiment.edit({ [name]: String(value ?? "") }, { drag: kind === "thumb" });
     if (kind === "thumb") settle();
   }
@@ -84,14 +84,16 @@ function onClick(event) {
     experiment.page.focus = data.focus;
     experiment.edit({ closure: data.closure }, { lenient: true });
   } else if (data.save) saveFigure(data.save, data.format);
-  else if (data.export) download(data.export, data.paper ? { paper: data.paper } : experiment.good);
-  else if (data.copy) copy(data.copy, experiment.good, experiment.page);
+  else if (data.paper) download(data.export, { paper: data.paper });
+  else if (data.export) experiment.shown().then((settings) => download(data.export, settings));
+  else if (data.copy) experiment.shown().then((settings) => copy(data.copy, settings, experiment.page));
   else if (target.id === "copy-close") element("copy-dialog").close();
   else if (target.id === "theme-button") switchTheme();
   else if (target.getAttribute("href")?.startsWith("?") && !target.target) {
     experiment.player.time = 0;
     experiment.open(target.getAttribute("href") + (experiment.page.embed ? "&embed=1" : ""));
-    element("main").scrollTo(0, 0);
+    element("main").focus({ preventScroll: true });
+    for (const scroller of [element("main"), window]) scroller.scrollTo(0, 0);
   } else return;
   event.preventDefault();
 }
@@ -133,6 +135,7 @@ function start() {
   addEventListener("click", onClick);
   addEventListener("change", onChange);
   addEventListener("keydown", onKey);
+  element("copy-dialog").addEventListener("close", () => element("export-menu").querySelector("summary").focus());
   addEventListener("popstate", () => experiment.open(location.search, { replace: true }));
   element("controls").addEventListener("pointerdown", () => (pointerDown = true), true);
   for (const type of ["pointerup", "pointercancel"]) {

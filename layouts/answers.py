@@ -67,6 +67,10 @@ def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, l
         return animation(run), list(run.notes)
 
 
+def _written(experiment: Experiment) -> dict[str, str]:
+    return {name: written(value) for name, value in experiment.settings().items()}
+
+
 def _run(ask: Ask, hosting: Hosting) -> Json:
     view, left_out = _view(ask), None
     if ask.lenient:
@@ -76,9 +80,9 @@ def _run(ask: Ask, hosting: Hosting) -> Json:
         experiment = experiment_from(ask.settings, hosting.budget)
     children: Json = {}
     answer: Json = {
-        "settings": {name: written(value) for name, value in experiment.settings().items()},
+        "settings": _written(experiment),
         "leftOut": left_out,
-        "form": form(experiment, brief=ask.drag),
+        "form": form(experiment, brief=ask.drag, every_scheme=view.id == "check"),
         "children": children,
     }
     if not ask.drag:
@@ -86,7 +90,9 @@ def _run(ask: Ask, hosting: Hosting) -> Json:
         hidden: Json = {"problem-typeset": [], "scheme-typeset": []}
         children |= typeset_formulas(experiment) if ask.typeset else hidden
     if view.played:
-        answer["animation"], notes = _played(ask, view.played(ask, experiment), hosting)
+        played = view.played(ask, experiment)
+        answer["animation"], notes = _played(ask, played, hosting)
+        answer["played"] = _written(played)
         if not ask.drag:
             children["run-notes"] = [note(text) for text in notes]
     if view.id == "lab":

@@ -17,10 +17,12 @@ from solvers.schemes import SCHEME_IDS
 from solvers.settings import SETTINGS, defaults_of, written
 
 
-def _hidden(experiment: Experiment) -> list[str]:
+def _hidden(experiment: Experiment, every_scheme: bool) -> list[str]:
     equation, timing = experiment.equation, experiment.timing
     read = {name for method in experiment.methods for name in method.scheme.reads}
-    applies = {name: name in read for name in ("theta", "theta1", "theta_o", "iterations")}
+    applies = {
+        name: every_scheme or name in read for name in ("theta", "theta1", "theta_o", "iterations")
+    }
     applies |= {
         "cfl": timing.cfl > 0 and experiment.dt is None,
         "r": timing.r > 0 and experiment.dt is None,
@@ -99,8 +101,11 @@ def _placeholders(experiment: Experiment) -> dict[str, str]:
     return {"left": end, "right": end, "exact": exact, "dt": "from CFL and r"}
 
 
-def form(experiment: Experiment, brief: bool) -> Json:
-    """`brief` leaves out what a moving slider cannot change."""
+def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
+    """`brief` leaves out what a moving slider cannot change.
+
+    `every_scheme` is for a view that also runs the schemes that are not chosen.
+    """
     values = {name: getattr(experiment, name) for name in SETTINGS}
     state: Json = {
         "values": {name: "" if value is None else written(value) for name, value in values.items()},
@@ -126,7 +131,7 @@ def form(experiment: Experiment, brief: bool) -> Json:
         for id, reason in objections.items()
     }
     return state | {
-        "hidden": _hidden(experiment),
+        "hidden": _hidden(experiment, every_scheme),
         "ranges": _ranges(experiment),
         "options": options,
         "schemes": schemes,

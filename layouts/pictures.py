@@ -34,6 +34,13 @@ def picture(experiment: Experiment, name: str, format: str) -> bytes:
         )
     figure = FIGURES[name](experiment)
     white = {"paper_bgcolor": "#fff", "plot_bgcolor": "#fff", "showlegend": name != "stability"}
+    # The page says this around a figure; a picture must say it for itself.
+    title = {
+        "text": figure.get("title", name.replace("-", " ").capitalize()),
+        "y": 0.95,
+        "yanchor": "top",
+    }
+    white |= {"title": title, "margin": figure["layout"]["margin"] | {"t": 110}}
     drawn = {"data": figure["data"], "layout": figure["layout"] | white}
     try:
         scale = 2 if format == "png" else 1

@@ -9,6 +9,7 @@ from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
 from solvers.homework.compare import Comparison, Placed, compare_placed, place
 from solvers.homework.submission import read_submission
+from solvers.settings import read_settings
 
 PathLike = str | os.PathLike[str]
 
@@ -21,7 +22,8 @@ def placed_file(
             data = stream.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"file: cannot read {quoted(file, 200)}: {error.strerror}") from None
-    return place(experiment, read_submission(data, column), schemes)
+    ids = read_settings({"schemes": schemes})["schemes"] if schemes else ()
+    return place(experiment, read_submission(data, column), ids)
 
 
 def compare(

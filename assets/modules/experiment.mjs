@@ -14,12 +14,14 @@ const element = (id) => document.getElementById(id);
 const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity"], boundaries: ["focus", "quantity"], papers: ["paper"], lessons: ["lesson"], check: [] };
 const FOLLOWS_A_DRAG = ["analysis", "boundaries"];
 const IGNORES_SETTINGS = ["papers", "lessons"];
+const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil"];
 
 export class Experiment {
   constructor() {
     this.wanted = {}; // may hold a bad value, which stays in its box to be mended
     this.good = null; // the last settings that the server accepted
     this.refusedNames = [];
+    this.drafts = {}; // formulas that stay in their boxes, with their faults, while the last good ones run
     this.page = {};
     this.upload = "";
     this.weights = {};
@@ -39,7 +41,7 @@ export class Experiment {
     const { settings, page } = readLink(search);
     this.badView = page.view && !Object.hasOwn(PAGE_INPUTS, page.view) ? page.view : null;
     if (this.badView) delete page.view;
-    [this.wanted, this.page, this.refusedNames] = [settings, page, []];
+    [this.wanted, this.page, this.refusedNames, this.drafts] = [settings, page, [], {}];
     if (settings.problem === "custom") element("problem-fold").open = true;
     if (settings.stencil) element("scheme-fold").open = true;
     this.showPage();
@@ -50,10 +52,12 @@ export class Experiment {
     for (const [name, value] of Object.entries(changes)) {
       if (value.trim() === "") delete this.wanted[name];
       else this.wanted[name] = value;
+      delete this.drafts[name];
       // The map turns to a scheme that this weight moves.
       const user = Object.keys(this.weights).find((key) => this.weights[key] === name);
       if (user && this.weights[this.focus] !== name) this.page.focus = user;
     }
+    if ("problem" in changes) this.drafts = {};
     this.refusedNames = this.refusedNames.filter((name) => !(name in changes));
     this.ask(options);
   }
@@ -95,6 +99,7 @@ export class Experiment {
     if (this.refusedNames.length && !request.fallback) {
       // An earlier bad value is still there, and this edit did not mend it: let it go.
       for (const name of this.refusedNames.splice(0)) {
+        if (FORMULAS.includes(name) && name in this.wanted) this.drafts[name] = { ...this.complaint, setting: name };
         if (name in this.good) this.wanted[name] = this.good[name];
         else delete this.wanted[name];
       }
@@ -103,6 +108,7 @@ export class Experiment {
     showMessage(complaint);
     if (request.drag || request.fallback) return;
     this.good ??= {};
+    this.complaint = complaint;
     this.refusedNames = Object.keys({ ...this.good, ...this.wanted }).filter((name) => this.good[name] !== this.wanted[name]);
     if (this.player.run?.still || this.shownView !== this.viewName) this.ask({ fallback: true });
   }
@@ -112,6 +118,7 @@ export class Experiment {
     if (request.view !== this.viewName) return;
     if (answer.animation) this.player.load(answer.animation);
     [this.good, this.shownView] = [answer.settings, request.view];
+    this.played = answer.played ?? answer.settings;
     const current = newest && !request.fallback;
     if (current) {
       [this.wanted, this.refusedNames] = [{ ...answer.settings }, []];
@@ -126,7 +133,7 @@ export class Experiment {
     requestAnimationFrame(() =>
       setTimeout(() => {
         showChildren(answer.children);
-        showForm(answer.form, current && request.number === this.run.count);
+        showForm(answer.form, current && request.number === this.run.count, this.drafts);
         document.body.dataset.ready = "";
       }),
     );
@@ -140,7 +147,16 @@ export class Experiment {
     const views = Object.keys(PAGE_INPUTS).join(", ");
     const fault = leftOut ?? (this.badView && { text: `view: must be one of ${views}`, dropped: ["view"] });
     this.badView = null;
-    showMessage(fault && { ...fault, mended: true, text: `${fault.text.replace(/\.$/, "")}. Left out: ${fault.dropped.join(", ")}.` });
+    const [draft] = Object.values(this.drafts);
+    const followed = (complaint, more) => ({ ...complaint, text: `${complaint.text.replace(/\.$/, "")}. ${more}.` });
+    if (fault) showMessage({ ...followed(fault, `Left out: ${fault.dropped.join(", ")}`), mended: true });
+    else showMessage(draft && followed(draft, "The last good formula is in use"));
+  }
+
+  // The settings of the run on screen, once the newest edit has had its answer.
+  async shown() {
+    await this.run.drained();
+    return this.played;
   }
 
   // Starts the open view's slower panels, unless they already show these settings.

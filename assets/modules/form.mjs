@@ -52,10 +52,11 @@ function showChoices(form) {
 }
 
 // `current` is false when the user has already moved on, and values must not be put back.
-export function showForm(form, current) {
+export function showForm(form, current, drafts) {
   for (const [name, text] of Object.entries(form.hints)) element(`${name}-hint`).textContent = text;
   if (!current) return;
   for (const [name, text] of Object.entries(form.values)) {
+    if (name in drafts) continue;
     // An editor keeps what is being typed into it.
     if (name !== "stencil" || document.activeElement !== element("stencil-box")) showValue(name, text);
   }

@@ -7,6 +7,7 @@
 import { showConnection } from "./notices.mjs";
 
 const OVERTAKE = 1500; // ms before a newer request stops waiting for a slow one
+const BEHIND = 400; // ms before what is on the page is dimmed as out of date
 const SLOW = 8000; // ms before the page says that it is still waiting for a picture
 const WATCHDOG = 100000; // ms before a silent server counts as lost
 const ENDPOINT = new URL("../../_dash-update-component", import.meta.url);
@@ -19,6 +20,7 @@ export class Channel {
     this.count = 0;
     this.failures = 0;
     this.flying = this.waiting = null;
+    this.listeners = [];
   }
 
   // `make` builds the request when its turn comes, so that it is never out of date.
@@ -27,6 +29,11 @@ export class Channel {
     if (!this.flying) return this.launch();
     clearTimeout(this.overtake);
     this.overtake = setTimeout(() => this.launch(), this.flying.since + OVERTAKE - performance.now());
+  }
+
+  // Resolves when every request has had its answer.
+  drained() {
+    return this.flying || this.waiting ? new Promise((resolve) => this.listeners.push(resolve)) : Promise.resolve();
   }
 
   launch() {
@@ -39,6 +46,7 @@ export class Channel {
     this.timer = setTimeout(() => this.lost(), WATCHDOG);
     if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
+    this.behind ??= setTimeout(() => (document.body.dataset[`${this.name}Behind`] = ""), BEHIND);
     this.post(request).then(
       (answer) => this.flying?.request === request && this.receive(answer),
       () => this.flying?.request === request && this.lost(),
@@ -68,14 +76,22 @@ export class Channel {
   receive(answer) {
     this.failures = 0;
     if (answer.busy) return this.retry("The server is busy with long jobs. Waiting for a turn…", 700 + 600 * Math.random());
-    const { request } = this.flying;
+    const { request, since } = this.flying;
     this.rest();
+    if (!this.waiting || performance.now() - since < BEHIND) {
+      clearTimeout(this.behind);
+      this.behind = null;
+      delete document.body.dataset[`${this.name}Behind`];
+    }
     showConnection(this.name, "");
     try {
       this.onAnswer(answer, request, !this.waiting);
     } finally {
       this.launch();
-      if (!this.flying) delete document.body.dataset[`${this.name}Busy`];
+      if (!this.flying) {
+        delete document.body.dataset[`${this.name}Busy`];
+        for (const resolve of this.listeners.splice(0)) resolve();
+      }
     }
   }
 

@@ -156,7 +156,8 @@ export class Player {
     for (const [name, range] of Object.entries(this.zoom)) layout[name].range = [...range];
     const first = !this.plot.data;
     this.plot.classList.remove("sketched");
-    data.forEach((trace, k) => Object.assign(trace, curves[k]));
+    const hidden = (this.plot.data ?? []).filter((trace) => trace.visible === "legendonly").map((trace) => trace.name);
+    data.forEach((trace, k) => Object.assign(trace, curves[k], hidden.includes(trace.name) && { visible: "legendonly" }));
     Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth, height: this.plot.clientHeight }, CONFIG);
     if (first) {
       this.plot.on("plotly_relayout", (change) => this.noteZoom(change));

@@ -67,10 +67,17 @@ export function markStale(view) {
   for (const result of element(`${view}-view`).querySelectorAll(".result")) result.classList.add("stale");
 }
 
+// What the page says around a figure, which a saved picture must say for itself.
+function titleOf(plot) {
+  const words = (selector) => [...plot.closest(".panel").querySelectorAll(selector)].map((part) => part.textContent);
+  return { text: words("h2, #clock").join(": "), subtitle: { text: words("#stops span").join("; ") }, y: 0.97, yanchor: "top" };
+}
+
 export function saveFigure(id, format) {
   const plot = element(id);
   if (!plot.data) return;
-  const layout = { ...plot.layout, paper_bgcolor: "#fff", plot_bgcolor: "#fff" };
+  const layout = { ...plot.layout, paper_bgcolor: "#fff", plot_bgcolor: "#fff", title: titleOf(plot) };
+  layout.margin = { ...layout.margin, t: 110 };
   layout.showlegend = plot.data.some((trace) => trace.name && trace.showlegend !== false);
   const size = { width: 900, height: 600, scale: format === "png" ? 2 : 1 };
   const filename = `thetalab-${id.replace("-plot", "")}`;

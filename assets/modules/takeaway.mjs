@@ -25,7 +25,7 @@ export async function download(name, parameters) {
   const file = await fetched(name, queryOf(parameters));
   if (!file) return;
   const href = URL.createObjectURL(file);
-  Object.assign(document.createElement("a"), { href, download: `thetalab-${name}` }).click();
+  Object.assign(document.createElement("a"), { href, download: `thetalab-${name.replace("paper", parameters.paper)}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 

@@ -34,7 +34,15 @@ def _in_time(found: Histories, title: str, *names: str) -> Json:
         *np.abs(extent([found.exact[name] for name in names])),
         1e-3 * extent(np.abs(found.run.exact_frames))[1],
     )
-    low, high = max(low, -3 * size), min(high, 3 * size)
+    reach = 3 * extent(np.abs(found.run.exact_frames))[1]
+    tame = [
+        np.abs(measured[name]).max()
+        for result, measured in zip(results, found.measured, strict=True)
+        for name in names
+        if np.abs(result.frames).max() <= reach
+    ]
+    top = max([3 * size, *tame])
+    low, high = max(low, -top), min(high, top)
     room = max(0.0, 1e-3 * size - (high - low))
     return figure(
         data,

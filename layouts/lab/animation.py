@@ -137,7 +137,8 @@ def final_figure(experiment: Experiment) -> Json:
     drawn = _figure(run, (ends - run.exact)[:, None])
     for trace, y in zip(drawn["data"], [run.exact, *ends, *(ends - run.exact)], strict=True):
         trace.update(x=packed(run.x, "f8"), y=packed(y, "f8"))
-    return drawn
+    stops = "; ".join(f"{r.method.name} {r.message}" for r in run.results if r.message)
+    return drawn | {"title": f"Solution and error: t = {run.t:g}<br><sub>{stops}</sub>"}
 
 
 def still(experiment: Experiment, at: float) -> Json:

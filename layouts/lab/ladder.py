@@ -123,7 +123,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     notes: list[Any] = [" ".join(ladder_notes(experiment, levels))]
     if within < experiment.levels:
         notes += [
-            " The finer levels are too much for this server; on your own machine, run ",
+            " The levels not run are too much for this server; on your own machine, run ",
             html.Code(as_command(experiment, "converge")),
         ]
     return Piece(

@@ -12,6 +12,7 @@ from solvers.analysis.maps import MapPlane, gain_map, locate, maximum_principle_
 from solvers.analysis.verdict import verdict, verdict_notes
 from solvers.cache import cached
 from solvers.experiment import Experiment
+from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
 
 SYMBOLS = {
@@ -58,6 +59,13 @@ def map_figure(plane: MapPlane, samples: int = 101) -> Json:
     )
 
 
+def _title(plane: MapPlane, timing: Timing) -> str:
+    title = f"{plane.method.name}: |g({SYMBOLS[plane.across]}, {SYMBOLS[plane.up]})|"
+    if plane.across != "xi" and timing.cfl and timing.r:
+        title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
+    return title
+
+
 def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
     """Where the run lies on the map, and the map itself unless the browser has it."""
     plane, marker = locate(method, experiment.timing)
@@ -66,19 +74,15 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
     key = repr((*identity, plane.width, plane.height, plane.unit))
     if drag and key != known_key:  # a rough map for now keeps the answer small
         key += " rough"
-    across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
-    title = f"{method.name}: |g({across}, {up})|"
     timing, other = experiment.timing, None
     if timing.cfl and timing.r:
         name = "r" if plane.control == "cfl" else "cfl"
         ratio = getattr(timing, name) / getattr(timing, plane.control)
         other = {"name": name, "value": getattr(experiment, name), "ratio": ratio}
-        if plane.across != "xi":
-            title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
     return {
         "key": key,
         "figure": None if key == known_key else map_figure(plane, 51 if drag else 101),
-        "title": title,
+        "title": _title(plane, timing),
         "start": marker.start,
         "end": marker.end,
         "perControl": marker.per_control,
@@ -93,7 +97,8 @@ def marked_map(experiment: Experiment, method: Method) -> Json:
     plane, marker = locate(method, experiment.timing)
     x, y = zip(marker.start, marker.end, strict=True)
     drawn = map_figure(plane)
-    return drawn | {"data": [*drawn["data"], curve(x, y, {"color": "#1c2430", "width": 3})]}
+    data = [*drawn["data"], curve(x, y, {"color": "#1c2430", "width": 3})]
+    return drawn | {"data": data, "title": _title(plane, experiment.timing)}
 
 
 def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:

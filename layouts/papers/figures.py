@@ -9,7 +9,7 @@ from layouts.style import COLOURS, EXACT_LINE, line_of
 from solvers.analysis.histories import quantities
 from solvers.analysis.maps import weight_plane
 from solvers.experiment import Experiment
-from solvers.papers import leiler_rezzolla, zlatev
+from solvers.papers import leiler_rezzolla, tran_liu, zlatev
 from solvers.runs.simulation import simulate, simulate_at
 
 X, U = "<i>x</i>", "<i>u</i>"
@@ -21,20 +21,28 @@ def stability_region(scheme: str, up: str, height: float) -> tuple[Json, Experim
 
 
 def solutions(experiment: Experiment, zoomed: bool) -> tuple[Json, Experiment]:
-    """At the end time; zoomed, round the crest, where the schemes can be told apart."""
-    run = simulate(experiment)
+    """Tran and Liu's, at the end time; zoomed, round the crest, until the schemes come apart."""
+    run, target = simulate(experiment), tran_liu.target(experiment)
+    ends = np.array([result.frames[-1] for result in run.results])
+    crest, dx = int(target.argmax()), experiment.timing.dx
     reach = max(2, len(run.x) // 50)
-    crest = int(run.exact.argmax())
     at = np.arange(crest - reach, crest + reach + 1) if zoomed else np.arange(len(run.x))
-    x = run.x[0] + at * experiment.timing.dx
-    data = [curve(x, run.exact.take(at, mode="wrap"), EXACT_LINE, "Exact", "f8")]
-    for result in run.results:
-        data.append(
-            scheme_curve(result.method, x, result.frames[-1].take(at, mode="wrap"), dtype="f8")
+    x, across, up = run.x[0] + at * dx, axis(X), axis(U)
+    name = "ICN at Δt/32" if experiment.refine == "time" else "Exact"
+    data = [curve(x, target.take(at, mode="wrap"), EXACT_LINE, name, "f8")]
+    for result, end in zip(run.results, ends, strict=True):
+        data.append(scheme_curve(result.method, x, end.take(at, mode="wrap"), dtype="f8"))
+    if zoomed and experiment.refine == "time":  # they differ by far less than one cell's rise
+        gap = 3 * np.abs(ends - target)[:, crest].max()
+        width = (
+            gap * dx / np.abs(np.diff(target.take(at, mode="wrap")))[reach - 1 : reach + 1].max()
         )
-    errors = (f"{r.method.name} {r.errors['linf']:.1e}" for r in run.results)
+        across["range"] = [run.x[crest] - width, run.x[crest] + width]
+        up["range"] = [target[crest] - gap, target[crest] + gap / 2]
+    largest = np.abs(ends - target).max(axis=1)
+    errors = (f"{r.method.name} {e:.1e}" for r, e in zip(run.results, largest, strict=True))
     summary = f"Solutions at t = {run.t:.3g}. Largest errors: {', '.join(errors)}."
-    return figure(data, summary, axis(X), axis(U), showlegend=True), experiment
+    return figure(data, summary, across, up, showlegend=True), experiment
 
 
 def pulses(norms: bool) -> tuple[Json, Experiment]:

@@ -96,4 +96,4 @@ def bounded_limit(
     while high - low > 2e-4 * high:
         middle = (low + high) / 2
         low, high = (low, middle) if grows(middle) else (middle, high)
-    return float(f"{high:.4g}")
+    return float(f"{low:.4g}")

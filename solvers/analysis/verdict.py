@@ -127,7 +127,9 @@ def verdict_notes(experiment: Experiment) -> list[str]:
         notes.append(f"Verdicts include the boundary, from the step's matrix at N = {size}.")
         found = (verdict(experiment, method) for method in experiment.methods)
         if any(not v.stable and (v.spectral_radius or 2) <= 1 + SLACK for v in found):
-            notes.append("A growing wave may leave before it does harm, but not on every grid.")
+            notes.append(
+                "An unstable run may survive here: its growing wave leaves, or misses this grid."
+            )
     return notes
 
 

@@ -3,6 +3,9 @@
 import csv
 from importlib.resources import files
 
+import numpy as np
+
+from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.papers.claim import Row
@@ -39,20 +42,23 @@ def experiment(problem: str, n: int, divisor: int | None = None, norm: str = "li
         t_end=1 / 3,
         dt=0.5 / n**2 / divisor,
         refine="time",
+        levels=3 if divisor < 4 else 2,  # keeps the Lab's ladder from this step affordable
         norm=norm,
     )
 
 
+def target(run: Experiment) -> Array:
+    """What they compare with: the exact solution, or for Burgers plain ICN at 1/32 of the step."""
+    if run.refine != "time":
+        return np.asarray(reference_for(run.equation, run.timing, (run.timing.steps,)).frames[0])
+    fine = experiment(run.problem, run.n, 32)
+    (track,) = end_states(fine.methods[:1], run.equation, fine.timing, run.closure)
+    return np.asarray(track.frames[0])
+
+
 def _error(run: Experiment, scheme: str) -> float:
-    equation, timing = run.equation, run.timing
-    tracks = end_states(run.methods, equation, timing, run.closure)
-    if run.refine == "time":  # against plain ICN at 1/32 of the first step
-        fine = experiment(run.problem, run.n, 32)
-        (track,) = end_states(fine.methods[:1], equation, fine.timing, run.closure)
-        target = track.frames[0]
-    else:
-        target = reference_for(equation, timing, (timing.steps,)).frames[0]
-    return error_norm(run.norm, tracks[SCHEMES.index(scheme)].frames[0], target, timing.dx, run.n)
+    track = end_states(run.methods, run.equation, run.timing, run.closure)[SCHEMES.index(scheme)]
+    return error_norm(run.norm, track.frames[0], target(run), run.timing.dx, run.n)
 
 
 @cached

@@ -64,7 +64,8 @@ def timing_for(equation: Equation, n: int, cfl: float, r: float, dt: float | Non
             "is needed, because with no wave speed and no diffusion "
             "neither cfl nor r sets the step",
         )
-    set_by = min(allowed, key=allowed.__getitem__)
+    # A tie goes to r, which is the one to bind on any finer grid.
+    set_by = min(allowed, key=lambda name: allowed[name] * (1 - 1e-12 * (name == "r")))
     if equation.span > MAX_STEPS * allowed[set_by]:
         raise SettingError(
             set_by,

@@ -19,7 +19,8 @@ READING = """() => {
   return {
     words: shown("#page :is(p, h2, td, th, li, label, .hint, .verdict, #clock, #stops)")
       .map((part) => part.innerText),
-    values: shown("#controls :is(input, select, textarea), #table-panel select").map((box) => box.value),
+    values: shown("#controls :is(input, select, textarea), #table-panel select")
+      .map((box) => box.value),
     thumbs: shown("[role=slider]").map((thumb) => thumb.ariaValueNow),
     pressed: shown("[aria-pressed=true]").map((button) => button.innerText),
     maths: shown("mjx-container").map((m) => all("[data-c]", m).map((g) => g.dataset.c).join(" ")),

@@ -41,11 +41,14 @@ def test_a_worker_killed_in_mid_request(new_lab):
         os.kill(worker, signal.SIGSTOP)  # so that the request is surely unanswered when it dies
         lab["#theta-box"].fill("0.4")
         lab["#theta-box"].press("Enter")
+        for old in ("#verdicts", "#solution-plot", "#convergence-table"):
+            expect(lab[old]).to_have_css("opacity", "0.3")
         expect(lab["#connection"]).to_contain_text("server")
         os.kill(worker, signal.SIGKILL)
         expect(lab.verdict("theta-icn")).to_contain_text("grows")
         expect(lab["#connection"]).to_be_empty()
         assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")
+        expect(lab["#verdicts"]).to_have_css("opacity", "1")
         assert server.workers() != [worker]
 
 

@@ -173,3 +173,15 @@ def test_many_long_verdicts_scroll_and_do_not_overlap(lab):
     rows = lab.open("cfl=2.5&richardson=active&with_plain=1&levels=2")[".verdict"]
     assert rows.count() == 10
     assert rows.evaluate_all("rows => rows.every(row => row.scrollHeight <= row.clientHeight)")
+
+
+def test_a_mistyped_formula_waits_in_its_box_while_other_settings_change(lab):
+    lab.open("problem=custom&levels=2").type("initial", "sin(20pi x")
+    lab.type("cfl", "0.8")
+    lab.type("n", "100")
+    assert lab.page.url.endswith("?problem=custom&n=100&cfl=0.8&levels=2")
+    expect(lab["#initial-box"]).to_have_value("sin(20pi x")
+    expect(lab["#message"]).to_contain_text("The last good formula is in use")
+    lab.type("initial", "sin(20pi x)")
+    expect(lab["#message"]).to_be_empty()
+    assert Experiment.from_query(lab.page.url).initial == "sin(20pi x)"

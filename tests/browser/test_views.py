@@ -1,5 +1,6 @@
 """The other views, what can be taken away, and access for everyone."""
 
+import re
 import sys
 
 import pytest
@@ -84,6 +85,11 @@ def test_a_closure_cell_sets_up_its_run(lab):
     expect(lab["#eigenvalue-plot"]).not_to_have_attribute(
         "aria-label", "0 of the step's 102 eigenvalues lie outside the unit circle."
     )
+    lab["#export-menu summary"].click()
+    lab.page.get_by_role("button", name="as command").click()
+    expect(lab["#copy-text"]).to_have_value(re.compile("run --problem=inflow --schemes=leapfrog"))
+    lab.page.keyboard.press("Escape")
+    expect(lab["#export-menu summary"]).to_be_focused()
     lab.page.get_by_role("link", name="Make this the experiment").click()
     expect(lab["#problem-select"]).to_have_value("inflow")
 

@@ -178,3 +178,15 @@ def test_an_upload_is_ranked():
     assert "did not arrive whole" in words(
         ask("view", view="check", upload="%%%")["children"]["finding"]
     )
+
+
+def test_check_my_code_shows_the_weights_of_every_scheme_it_ranks():
+    hidden = ask("run", {"schemes": "crank-nicolson"}, view="check")["form"]["hidden"]
+    assert not {"theta", "theta1", "theta_o", "iterations"} & set(hidden)
+
+
+def test_a_history_clips_only_a_run_that_blows_up():
+    figures = filled("analysis", {"problem": "square", "schemes": "icn,ftcs", "levels": "2"})[1]
+    top = figures["figures"]["variation-plot"]["layout"]["yaxis"]["range"][1]
+    u = simulate(Experiment(problem="square", schemes="icn"))["icn"].u
+    assert abs(u - np.roll(u, 1)).sum() < top < 20

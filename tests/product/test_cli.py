@@ -187,3 +187,13 @@ def test_links_keep_their_meaning():
     assert len(pinned) == 14
     for problem, settings in pinned.items():
         assert Experiment(**settings) == Experiment.from_query(f"?problem={problem}")
+
+
+def test_the_readme_example_shows_second_order():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    program = readme.split("```python")[1].split("```")[0]
+    printed = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout
+    orders = [float(line.split()[-1]) for line in printed.splitlines()[1:] if "NaN" not in line]
+    assert orders == pytest.approx([2] * 4, abs=0.1)

@@ -182,3 +182,9 @@ def test_dufort_frankel_is_consistent_only_if_the_step_shrinks_faster_than_the_c
     for r in (0.1, 1, 50):
         assert stability(scheme.replace(r=r))["consistent"][0]
         assert converge(scheme.replace(r=r))["expected"][0] == 2
+
+
+def test_the_ladder_holds_r_where_r_and_cfl_ask_for_one_step():
+    table = converge(Experiment(problem="burgers", schemes="icn", n=50))
+    assert table["steps"].tolist() == [100, 400, 1600]
+    assert table["order"].iloc[-1] == pytest.approx(2, abs=0.05)
