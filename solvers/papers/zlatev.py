@@ -29,7 +29,8 @@ NOTES = (
 )
 CONCLUSIONS = {
     "steep": "Ratios near 4 without extrapolation and near 16 with it.",
-    "oscillatory": "With extrapolation the ratios settle under 16.",
+    "oscillatory": "With extrapolation the ratios stay under 16, and fall to 8 or less in the "
+    "later of its 11 runs. Our active ratios fall too, but six runs do not take them that far.",
     "triangle": "Neither order is reached, but extrapolation is still the more accurate.",
 }
 MODES = ("off", "active", "passive")
