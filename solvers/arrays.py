@@ -10,6 +10,8 @@ Array: TypeAlias = NDArray[Any]
 # One number, or an array of them that broadcasts against the solution.
 Scalar: TypeAlias = float | Array
 
+IN_CACHE = 13_000  # entries in a temporary small enough to be reused, not mapped afresh
+
 
 def aligned_like(array: Array) -> Array:
     """An empty real array that starts on a cache line: vector stores to it are twice as fast."""

@@ -125,13 +125,11 @@ export class Experiment {
       this.report(answer.leftOut);
     }
     this.fill(Boolean(request.drag));
-    if (answer.map) {
-      this.map.show(answer.map);
-      [this.weights, this.focus] = [answer.weights, answer.focus];
-    }
-    // The curves reach the screen first; React's slower work follows.
+    if (answer.map) [this.map.key, this.weights, this.focus] = [answer.map.key, answer.weights, answer.focus];
+    // The curves reach the screen first; the map and React's slower work follow.
     requestAnimationFrame(() =>
       setTimeout(() => {
+        if (answer.map) this.map.show(answer.map);
         showChildren(answer.children);
         showForm(answer.form, current && request.number === this.run.count, this.drafts);
         document.body.dataset.ready = "";

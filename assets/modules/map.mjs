@@ -18,11 +18,11 @@ export class StabilityMap {
   constructor(onPick) {
     this.plot = document.getElementById("stability-plot");
     this.onPick = onPick;
-    this.key = "";
+    this.key = ""; // of the heatmap last received
   }
 
   show(map) {
-    [this.key, this.map] = [map.key, map];
+    this.map = map;
     document.getElementById("map-title").textContent = map.title;
     this.plot.classList.remove("stale");
     const shapes = marker(map);
@@ -30,10 +30,18 @@ export class StabilityMap {
       const first = !this.plot.data;
       draw(this.plot, { ...map.figure, layout: { ...map.figure.layout, shapes } });
       if (first) this.plot.on("plotly_click", ({ points: [point] }) => this.pick(point));
-    } else {
-      const moves = shapes.flatMap((shape, k) => Object.entries(shape).map(([name, value]) => [`shapes[${k}].${name}`, value]));
-      Plotly.relayout(this.plot, Object.fromEntries(moves.filter(([name]) => /\.[xy](0|1|anchor)$/.test(name))));
-    }
+    } else this.move(shapes);
+  }
+
+  // Asked to move a shape, Plotly draws the whole heatmap again, which takes several frames.
+  move(shapes) {
+    this.plot.layout.shapes = shapes;
+    const { xaxis, yaxis } = this.plot._fullLayout;
+    const at = (x, y) => `${xaxis._offset + xaxis.l2p(x)},${yaxis._offset + yaxis.l2p(y)}`;
+    const [{ x0, y0, x1, y1 }, , { xanchor, yanchor, x1: r }] = shapes;
+    const line = `M${at(x0, y0)}L${at(x1, y1)}`;
+    const ring = `M${at(xanchor, yanchor)}m${r},0a${r},${r} 0 1,1 ${-2 * r},0a${r},${r} 0 1,1 ${2 * r},0Z`;
+    [line, line, ring].forEach((d, k) => this.plot.querySelector(`.shapelayer path[data-index="${k}"]`).setAttribute("d", d));
   }
 
   pick({ x, y }) {

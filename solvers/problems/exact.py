@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array, Scalar
+from solvers.arrays import IN_CACHE, Array, Scalar
 from solvers.formula import Formula
 from solvers.problems.equation import Equation, Solution
 
@@ -27,6 +27,15 @@ class Carried:
     inflow: Formula | None = None
 
     def __call__(self, x: Array, t: Array) -> Array:
+        rows = max(1, IN_CACHE // len(x))
+        if len(t) <= rows:
+            return self._carried(x, t)
+        values = np.empty((len(t), len(x)))
+        for start in range(0, len(t), rows):
+            values[start : start + rows] = self._carried(x, t[start : start + rows])
+        return values
+
+    def _carried(self, x: Array, t: Array) -> Array:
         eq = self.equation
         a = eq.velocity.constant or 0.0
         travelled = a * (t - eq.t_start) / eq.length

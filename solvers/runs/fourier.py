@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from solvers.analysis.gain import companion, mode_stepper, roots
-from solvers.arrays import Array
+from solvers.arrays import IN_CACHE, Array
 from solvers.runs.timing import Timing
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
@@ -68,21 +68,29 @@ def _after(first: Array, jump: Jump) -> Jump:
 
 
 def advance_modes(
-    method: Method, u: Array, timing: Timing, steps: Array, limit: float, first: Array | None = None
+    method: Method,
+    u: Array,
+    timing: Timing,
+    steps: Array,
+    limit: float,
+    first: Array | None,
+    frames: Array,
 ) -> Track:
-    """`first` is level 1, where the first step is not like the others."""
+    """Fills `frames`. `first` is level 1, where the first step is not like the others."""
     n = len(u)
     xi = 2 * np.pi * np.arange(n // 2 + 1) / n
     jump = (_two_step if method.scheme.levels == 3 else _one_step)(method, timing, xi)
     if first is not None:
         jump = _after(_with_round_off(first, method, timing, xi)[None], jump)
     start = _with_round_off(u, method, timing, xi)[None]
-    spectra = np.empty((len(steps), len(xi)), complex)
+    spectra = np.empty((max(1, IN_CACHE // n), len(xi)), complex)
     state, at = start, 0
-    for row, step in enumerate(steps.tolist()):
-        state, at = jump(state, at, step), step
-        spectra[row] = state[0]
-    frames = np.fft.irfft(spectra, n)
+    for top in range(0, len(steps), len(spectra)):
+        block = steps[top : top + len(spectra)].tolist()
+        for row, step in enumerate(block):
+            state, at = jump(state, at, step), step
+            spectra[row] = state[0]
+        np.fft.irfft(spectra[: len(block)], n, out=frames[top : top + len(block)])
     frames[steps == 0] = u
     sound = (frames.max(axis=1) <= limit) & (frames.min(axis=1) >= -limit)
     if sound.all():

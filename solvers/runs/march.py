@@ -34,14 +34,16 @@ def march(
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n)
         if fast and equation.diagonal:
-            for method in direct:
+            # In one block, which is large enough for NumPy to ask for huge pages.
+            room = np.empty((len(direct), len(steps), len(u)))
+            for method, frames in zip(direct, room, strict=True):
                 first = None
                 if method.richardson == "active":  # its first step reads the data on both grids
                     (track,) = step_batch(
                         [method], equation, u, timing, closure, np.ones(1, int), limit
                     )
                     first = track.frames[0]
-                tracks[method] = advance_modes(method, u, timing, steps, limit, first)
+                tracks[method] = advance_modes(method, u, timing, steps, limit, first, frames)
                 report(0)
         else:
             for batch in batches(direct, timing):
