@@ -4,10 +4,10 @@ import sys
 
 from layouts.application import create_app
 
-app = create_app()
-server = app.server
-
-if __name__ == "__main__":
+if __name__ == "__main__":  # the command builds its own app, from its flags
     from thetalab.cli import main
 
     sys.exit(main(["serve", *sys.argv[1:]]))
+
+app = create_app()
+server = app.server

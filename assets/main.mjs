@@ -130,7 +130,7 @@ function switchTheme() {
 
 function start() {
   if (!element("page") || !window.dash_clientside.set_props || !window.Plotly) return setTimeout(start, 10);
-  experiment = window.thetalab = new Experiment();
+  experiment = new Experiment();
   labelDashControls();
   addEventListener("click", onClick);
   addEventListener("change", onChange);

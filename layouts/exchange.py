@@ -30,10 +30,10 @@ class Ask:
 
     @classmethod
     def read(cls, raw: object) -> "Ask":
-        blank = vars(cls())
-        given = {k: v for k, v in raw.items() if k in blank} if isinstance(raw, dict) else None
-        if given is None:
+        if not isinstance(raw, dict):
             raise InputError("the request is not one that this page sends")
+        blank = vars(cls())
+        given = {k: v for k, v in raw.items() if k in blank}
         for name, value in given.items():
             if name == "at" and type(value) in (int, float) and 0 <= value <= 1e13:
                 continue

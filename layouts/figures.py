@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from layouts.exchange import Json
-from layouts.style import QUIET, line_of
+from layouts.style import INK, QUIET, line_of
 from solvers.arrays import Array
 from solvers.schemes.method import Method
 
@@ -86,7 +86,7 @@ def unit_circle() -> Json:
     return curve(np.cos(angle), np.sin(angle), {"color": QUIET, "width": 1.5})
 
 
-def gain_contours(x: Array, y: Array, gain: Array, hover: str, **more: Any) -> Json:
+def gain_contours(x: Array, y: Array, gain: Array, hover: str) -> Json:
     """A heatmap of |g| with the line |g| = 1."""
     # Single precision must not round weak growth down to 1, nor round-off up past it.
     gain = np.where(gain > 1 + 1e-13, np.maximum(gain, 1 + 3e-7), np.minimum(gain, 1 - 3e-7))
@@ -102,7 +102,7 @@ def gain_contours(x: Array, y: Array, gain: Array, hover: str, **more: Any) -> J
         "dy": y[1] - y[0],
         "autocontour": False,
         "contours": {"coloring": "heatmap", "start": 1, "end": 1, "size": 1},
-        "line": {"color": "#1c2430", "width": 1.6, "smoothing": 0},
+        "line": {"color": INK, "width": 1.6, "smoothing": 0},
         "hovertemplate": hover + "<br>|g| = %{z:.5g}<extra></extra>",
         "colorbar": {
             "ypad": 0,
@@ -112,7 +112,6 @@ def gain_contours(x: Array, y: Array, gain: Array, hover: str, **more: Any) -> J
             "tickvals": [0, 0.5, 1, 1.5, 2],
             "ticktext": ["0", "0.5", "1", "1.5", "≥ 2"],
         },
-        **more,
     }
 
 

@@ -1,7 +1,6 @@
 """The Check my code view. The file stays in the browser, and is sent again when needed."""
 
 import base64
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +14,8 @@ from layouts.server.hosting import Hosting
 from layouts.style import EXACT_LINE, YOURS
 from solvers.errors import InputError
 from solvers.experiment import Experiment
-from solvers.homework.compare import RUNS, Comparison, compare_placed, place
+from solvers.homework.compare import Comparison, compare_placed, place
 from solvers.homework.submission import read_submission
-from solvers.runs.budget import run_cost
 from solvers.runs.norms import NORMS
 
 
@@ -105,10 +103,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     except ValueError as error:
         reason = str(error) if isinstance(error, InputError) else "the upload did not arrive whole"
         return _nothing(html.P(f"Could not use the file: {reason}", className="finding unstable"))
-    cost = run_cost(placed.experiment)
-    with admitted(
-        experiment, replace(cost, seconds=RUNS * cost.seconds), hosting.budget, "compare FILE"
-    ):
+    with admitted(experiment, placed.cost, hosting.budget, "compare FILE"):
         found = compare_placed(placed)
     errors = ", ".join(f"{NORMS[n].name} {sci(found.errors[n])}" for n in ("linf", "l2", "l1"))
     finding = [

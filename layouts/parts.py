@@ -38,9 +38,9 @@ def slot(id: str, className: str = "") -> html.Div:
     return html.Div(id=id, className=f"result {className}".strip())
 
 
-def plot(id: str, className: str = "") -> html.Div:
+def plot(id: str) -> html.Div:
     label = attributes(aria_label="Plot, not yet drawn")
-    return html.Div(id=id, className=f"plot result {className}".strip(), role="img", **label)
+    return html.Div(id=id, className="plot result", role="img", **label)
 
 
 def save_buttons(id: str) -> html.Span:
@@ -66,8 +66,8 @@ def panel(title: Any, *body: Any, tools: Sequence[Any] = (), **props: Any) -> ht
     )
 
 
-def plot_panel(title: Any, id: str, /, *below: Any, tools: Sequence[Any] = (), **props: Any) -> Any:
-    return panel(title, plot(id), *below, tools=[*tools, save_buttons(id)], **props)
+def plot_panel(title: Any, id: str, /, *below: Any, **props: Any) -> Any:
+    return panel(title, plot(id), *below, tools=[save_buttons(id)], **props)
 
 
 def note(*text: Any) -> html.P:

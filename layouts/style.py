@@ -9,6 +9,7 @@ from solvers.schemes.method import Method
 COLOURS = ("#2b7bd0", "#e0600d", "#cc6fa6", "#27a5c7", "#009e73", "#c4920a", "#8b70dc")
 DASHES = ((), (9, 4), (11, 3, 2, 3), (3, 3), (15, 5), (5, 4), (12, 3, 3, 3, 3, 3), (7, 7), (2, 4))
 YOURS = "#e0364b"  # what the user brings: a typed scheme, or a result
+INK = "#1c2430"  # lines and marks on a heatmap, in either theme
 QUIET = "#8892a0"
 EXACT_LINE = {"color": "rgba(136,146,160,0.38)", "width": 8, "simplify": False}
 

@@ -4,7 +4,6 @@ import os
 import shutil
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +14,7 @@ from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.exports.solutions import solution_csv
 from solvers.exports.tables import flat, to_csv, to_json, to_latex
-from solvers.homework.compare import RUNS, compare_placed
+from solvers.homework.compare import compare_placed
 from solvers.papers import PAPERS, reproduce, zlatev
 from solvers.runs.budget import Budget, duration, ladder_cost, run_cost
 from solvers.runs.convergence import as_table, ladder, ladder_notes
@@ -140,8 +139,7 @@ def compare(flags: Namespace) -> None:
     experiment = _experiment(flags)
     chosen = experiment.schemes if flags.schemes else ()
     placed = placed_file(experiment, flags.file, chosen, flags.column)
-    cost = run_cost(placed.experiment)
-    _budget(flags).require(replace(cost, seconds=RUNS * cost.seconds))
+    _budget(flags).require(placed.cost)
     found = compare_placed(placed)
     _say(*found.notes)
     if flags.format == "table":

@@ -167,7 +167,7 @@ export class Experiment {
     delete this.filled[view];
     markStale(view);
     const request = { ...this.pageInputs(), settings, upload, drag };
-    this.filling = { key, drag, request, first: this.view.count + 1 };
+    this.filling = { key, drag, first: this.view.count + 1 };
     if (!drag || FOLLOWS_A_DRAG.includes(view)) this.view.send(() => ({ ...request, stage: 0 }));
   }
 

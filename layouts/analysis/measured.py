@@ -30,16 +30,13 @@ def _in_time(found: Histories, title: str, *names: str) -> Json:
         [source[name] for source in (found.exact, *found.measured) for name in names]
     )
     # A run that blows up leaves the frame, and round-off is not magnified to look like a trend.
-    size = max(
-        *np.abs(extent([found.exact[name] for name in names])),
-        1e-3 * extent(np.abs(found.run.exact_frames))[1],
-    )
-    reach = 3 * extent(np.abs(found.run.exact_frames))[1]
+    height = extent(np.abs(found.run.exact_frames))[1]
+    size = max(*np.abs(extent([found.exact[name] for name in names])), 1e-3 * height)
     tame = [
         np.abs(measured[name]).max()
         for result, measured in zip(results, found.measured, strict=True)
+        if np.abs(result.frames).max() <= 3 * height
         for name in names
-        if np.abs(result.frames).max() <= reach
     ]
     top = max([3 * size, *tame])
     low, high = max(low, -top), min(high, top)

@@ -18,7 +18,7 @@ from layouts.figures import (
     unit_circle,
 )
 from layouts.parts import labelled, note, sci, table, typeset
-from layouts.style import EXACT_LINE, colour_of, line_of
+from layouts.style import EXACT_LINE, INK, colour_of, line_of
 from solvers.analysis.anatomy import stencil, update_formulas
 from solvers.analysis.modified import effect, modified_equation
 from solvers.analysis.waves import (
@@ -127,7 +127,7 @@ def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
     imaginary = np.linspace(-reach, reach, samples)
     real = imaginary + round(centre / (imaginary[1] - imaginary[0])) * (imaginary[1] - imaginary[0])
     gain = stability_region(method, experiment.timing, real, imaginary)
-    marker = {"color": "#1c2430", "size": 5}
+    marker = {"color": INK, "size": 5}
     data = [
         gain_contours(real, imaginary, gain, "%{x:.3g} + %{y:.3g}i"),
         curve(z.real, z.imag, {}, "Eigenvalues of ΔtL", mode="markers", marker=marker),

@@ -7,8 +7,9 @@ from dash import html
 
 from layouts.exchange import Json
 from layouts.figures import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
-from layouts.parts import note, page_button, swatch
-from solvers.analysis.maps import MapPlane, gain_map, locate, maximum_principle_bound
+from layouts.parts import labelled, note, page_button
+from layouts.style import INK
+from solvers.analysis.maps import SAMPLES, MapPlane, gain_map, locate, maximum_principle_bound
 from solvers.analysis.verdict import verdict, verdict_notes
 from solvers.cache import cached
 from solvers.experiment import Experiment
@@ -35,13 +36,13 @@ def _caption(text: str) -> Json:
 
 
 @cached
-def map_figure(plane: MapPlane, samples: int = 101) -> Json:
+def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
     across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
     x, y, gain = gain_map(plane, samples)
     data = [gain_contours(x, y, gain, f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
     above: Json = {}
     if bound := maximum_principle_bound(plane):
-        data.append(curve(*bound, {"color": "#1c2430", "width": 1.6, "dash": "dot"}))
+        data.append(curve(*bound, {"color": INK, "width": 1.6, "dash": "dot"}))
         above = _caption("The maximum principle holds below the dots")
     elif np.abs(gain - 1).max() < 1e-12:  # or the map would look empty
         above = _caption("|g| = 1 everywhere: no mode grows or decays")
@@ -81,7 +82,7 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
         other = {"name": name, "value": getattr(experiment, name), "ratio": ratio}
     return {
         "key": key,
-        "figure": None if key == known_key else map_figure(plane, 51 if drag else 101),
+        "figure": None if key == known_key else map_figure(plane, 51 if drag else SAMPLES),
         "title": _title(plane, timing),
         "start": marker.start,
         "end": marker.end,
@@ -97,7 +98,7 @@ def marked_map(experiment: Experiment, method: Method) -> Json:
     plane, marker = locate(method, experiment.timing)
     x, y = zip(marker.start, marker.end, strict=True)
     drawn = map_figure(plane)
-    data = [*drawn["data"], curve(x, y, {"color": "#1c2430", "width": 3})]
+    data = [*drawn["data"], curve(x, y, {"color": INK, "width": 3})]
     return drawn | {"data": data, "title": _title(plane, experiment.timing)}
 
 
@@ -106,11 +107,8 @@ def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:
     for method in experiment.methods:
         found = verdict(experiment, method)
         sound = found.stable and found.consistent
-        content = [
-            swatch(method.scheme.id, method.richardson != "off"),
-            html.B(method.name),
-            html.Span(("✓ " if sound else "✕ ") + found.words),
-        ]
+        line, name = labelled(method)
+        content = [line, html.B(name), html.Span(("✓ " if sound else "✕ ") + found.words)]
         kind = "verdict stable" if sound else "verdict unstable"
         rows.append(page_button(content, "focus", method.key, method == focus, className=kind))
     notes = verdict_notes(experiment)

@@ -1,7 +1,7 @@
 """Ranks the schemes by their distance from a student's result, and looks for classic slips."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from solvers.experiment import Experiment
 from solvers.homework.distance import amplified_round_off, distance
 from solvers.homework.slips import slips
 from solvers.homework.submission import Series, Submission
+from solvers.runs.budget import Cost, run_cost
 from solvers.runs.norms import error_norms
 from solvers.runs.simulation import Simulation, simulate
 from solvers.schemes import SCHEMES
@@ -27,6 +28,11 @@ class Placed:
     experiment: Experiment
     u: Series  # in order of x, with any repeated end point
     notes: tuple[str, ...]
+
+    @property
+    def cost(self) -> Cost:
+        once = run_cost(self.experiment)
+        return replace(once, seconds=RUNS * once.seconds)
 
 
 @dataclass(frozen=True)
@@ -150,7 +156,9 @@ def compare_placed(placed: Placed) -> Comparison:
     errors = error_norms(own, run.exact, timing.dx, timing.n)
     finding = _finding(ranking)
     for row, result in zip(rows, run.results, strict=True):
+        if not row["matches"]:
+            continue
         noise = amplified_round_off(own - result.frames[-1], experiment, result.method)
-        if row["matches"] and np.abs(noise).max() > row["linf"] / 2:
+        if np.abs(noise).max() > row["linf"] / 2:
             finding += f" The gap from {row['name']} is round-off, grown by its unstable step."
     return Comparison(finding, ranking, errors, own, run, placed.notes + run.notes)

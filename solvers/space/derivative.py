@@ -39,7 +39,7 @@ class Derivative:
         self.block = np.array([[row.get(c, 0) for row in rows] for c in self.edge_columns]) / lead
         self.by_slope = slopes * dx / lead
         self._plain_ring = self.periodic and stencil == SPACES["central2"].first
-        self._views: dict[tuple[int, int], tuple[Array, ...]] = {}
+        self._views: dict[tuple[int, int], tuple[tuple[Triplets, ...], Array, Array]] = {}
         if stencil.mass:
             i, j, values = self.mass_triplets()
             self._unmass = Pattern(i, j, points, corners=True).factor(values)
@@ -98,27 +98,16 @@ class Derivative:
         if key not in self._views:
             if len(self._views) > 12:
                 self._views.clear()
-            flat, rows, into = (
-                u.reshape(-1),
-                u.reshape(-1, self.points),
-                out.reshape(-1, self.points),
+            flat, rows = u.reshape(-1), u.reshape(-1, self.points)
+            into = out.reshape(-1, self.points)
+            slices = (  # right neighbour, left neighbour, result
+                (flat[2:], flat[:-2], out.reshape(-1)[1:-1]),
+                (rows[:, 1], rows[:, -1], into[:, 0]),
+                (rows[:, 0], rows[:, -2], into[:, -1]),
             )
-            self._views[key] = (
-                flat[2:],
-                flat[:-2],
-                out.reshape(-1)[1:-1],
-                rows[:, 1],
-                rows[:, -1],
-                into[:, 0],
-                rows[:, 0],
-                rows[:, -2],
-                into[:, -1],
-                u,
-                out,
-            )
-        views = self._views[key]
-        for k in (0, 3, 6):
-            np.subtract(views[k], views[k + 1], views[k + 2])
+            self._views[key] = (slices, u, out)
+        for right, left, result in self._views[key][0]:
+            np.subtract(right, left, result)
         return out
 
     def _triplets(self, rows: Array, row: Row) -> Triplets:
