@@ -86,7 +86,7 @@ function onClick(event) {
   } else if (data.save) saveFigure(data.save, data.format);
   else if (data.paper) download(data.export, { paper: data.paper });
   else if (data.export) experiment.shown().then((settings) => download(data.export, settings));
-  else if (data.copy) experiment.shown().then((settings) => copy(data.copy, settings, experiment.page));
+  else if (data.copy) experiment.shown().then((played) => copy(data.copy, played, experiment.good, experiment.page));
   else if (target.id === "copy-close") element("copy-dialog").close();
   else if (target.id === "theme-button") switchTheme();
   else if (target.getAttribute("href")?.startsWith("?") && !target.target) {

@@ -29,19 +29,20 @@ export async function download(name, parameters) {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
-async function textFor(kind, settings, page) {
+async function textFor(kind, played, settings, page) {
   const link = (more) => new URL(`?${queryOf(settings, { ...page, ...more })}`, location.href).href;
   if (kind === "link") return link();
   if (kind === "embed") {
     const source = link({ embed: "1" }).replaceAll("&", "&amp;");
     return `<iframe src="${source}" title="θ-Lab" width="100%" height="640" style="border:0"></iframe>`;
   }
-  return (await fetched(kind, queryOf(settings)))?.text();
+  return (await fetched(kind, queryOf(played)))?.text();
 }
 
+// A link holds the whole experiment, and a script the run that is played.
 // The text is always shown as well: a page served over plain HTTP has no clipboard.
-export async function copy(kind, settings, page) {
-  const text = await textFor(kind, settings, page);
+export async function copy(kind, played, settings, page) {
+  const text = await textFor(kind, played, settings, page);
   if (!text) return;
   element("export-menu").open = false;
   element("copy-text").value = text;

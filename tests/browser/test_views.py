@@ -90,6 +90,10 @@ def test_a_closure_cell_sets_up_its_run(lab):
     expect(lab["#copy-text"]).to_have_value(re.compile("run --problem=inflow --schemes=leapfrog"))
     lab.page.keyboard.press("Escape")
     expect(lab["#export-menu summary"]).to_be_focused()
+    lab["#export-menu summary"].click()
+    lab["[data-copy=link]"].click()
+    expect(lab["#copy-text"]).to_have_value(lab.page.url)
+    lab.page.keyboard.press("Escape")
     lab.page.get_by_role("link", name="Make this the experiment").click()
     expect(lab["#problem-select"]).to_have_value("inflow")
 
