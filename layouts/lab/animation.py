@@ -16,7 +16,7 @@ from layouts.parts import sci
 from layouts.style import EXACT_LINE, line_of
 from solvers.arrays import Array
 from solvers.experiment import Experiment
-from solvers.problems.checks import roughness
+from solvers.problems.resolution import roughness
 from solvers.runs.simulation import Simulation, simulate, simulate_at
 
 FRAMES = 150

@@ -41,6 +41,22 @@ class Formula:
         """The value, in whatever shape the variables used broadcast to."""
         return self._evaluate(values)
 
+    @np.errstate(all="ignore")
+    def limit(self, name: str, gap: float, sides: tuple[int, ...], **values: Any) -> Any:
+        """The value; where that is 0/0 or ∞·0, its limit in one variable, if it has one.
+
+        >>> float(Formula.read("sin(x)/x", ["x"]).limit("x", 1e-9, (1, -1), x=0.0))
+        1.0
+        """
+        value = self(**values)
+        if name not in self.names or not np.isnan(value).any():
+            return value
+        near, *others = (
+            self(**values | {name: values[name] + side * k * gap}) for side in sides for k in (1, 9)
+        )
+        agree = np.all([np.abs(o - near) <= 1e-6 * np.abs(near) + 1e-60 for o in others], axis=0)
+        return np.where(np.isnan(value) & agree, near, value)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and self.tree == other.tree
 

@@ -6,7 +6,7 @@ from solvers.analysis.gain import largest, roots
 from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.homework.submission import Series
-from solvers.problems.checks import survey
+from solvers.problems.survey import survey
 from solvers.schemes.method import Method
 
 ROUND_OFF = 2e-11  # of the solution's size: what two correct programs may differ by

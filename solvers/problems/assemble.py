@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.arrays import Scalar
 from solvers.cache import cached
 from solvers.errors import SettingError
 from solvers.formula import Formula
 from solvers.problems.catalogue import PROBLEMS
-from solvers.problems.checks import doubts, require_finite
-from solvers.problems.equation import EndData, Equation, Solution, end_kinds, nothing
+from solvers.problems.doubts import doubts, missed_ends
+from solvers.problems.equation import EndData, Equation, Solution, TypedEnd, end_kinds, nothing
 from solvers.problems.exact import AtEnd, Carried, Typed, from_data
+from solvers.problems.survey import require_finite
 from solvers.settings import VARIABLES, defaults_of
 
 
@@ -43,15 +43,6 @@ class Statement:
         return formula.given(a=a, nu=Formula.of(self.nu))
 
 
-@dataclass(frozen=True)
-class _TypedEnd:
-    formula: Formula
-    x: float
-
-    def __call__(self, t: Scalar) -> Scalar:
-        return np.asarray(self.formula(x=self.x, t=t))
-
-
 @cached
 def assemble(statement: Statement) -> Equation:
     problem = PROBLEMS[statement.problem]
@@ -81,24 +72,35 @@ def assemble(statement: Statement) -> Equation:
         source=statement.formula("source"),
     )
     with np.errstate(all="ignore"):
-        bare = replace(bare, end_kinds=_kinds(bare))
+        bare = replace(bare, end_kinds=_kinds(statement, bare))
         if statement.exact is not None:
-            equation = _with_ends(statement, bare, Typed(statement.formula("exact")))
+            equation = _with_ends(statement, bare, Typed(statement.formula("exact"), bare))
             return replace(equation, warnings=doubts(equation))
         return _with_true_exact(statement, bare)
 
 
-def _kinds(equation: Equation) -> tuple[str, str]:
-    speeds = equation.wave_speed(np.array([equation.left, equation.right]), equation.times())
-    noise = 1e-12 * np.abs(equation.wave_speed(equation.grid(64), equation.times())).max()
+def _kinds(statement: Statement, equation: Equation) -> tuple[str, str]:
+    if equation.boundary != "inflow":
+        return end_kinds(equation.boundary, (0.0, 0.0))
+    x, t = np.array([equation.left, equation.right]), equation.times(1024)
+    speeds = equation.wave_speed(x, t)
+    noise = 1e-12 * np.abs(equation.wave_speed(equation.places(32), equation.times(0))).max()
     forward, backward = (speeds > noise).any(axis=0), (speeds < -noise).any(axis=0)
-    if equation.boundary == "inflow" and (forward & backward).any():
+    if (forward & backward).any():
         raise SettingError(
             "boundary",
             "inflow needs the flow to keep its direction at each end, and here it turns round",
         )
-    left, right = forward * 1.0 - backward
-    return end_kinds(equation.boundary, (left, right))
+    directions = forward * 1.0 - backward
+    for side, (name, inward) in enumerate((("left", 1), ("right", -1))):
+        if equation.has_flux and getattr(statement, name) is not None:
+            # A value may push its way in against the speed of the initial data, as a shock.
+            inner = equation.initial_values(x)[side]
+            outer = TypedEnd(statement.formula(name), x[side])(t)
+            chord = (equation.flux(u=outer) - equation.flux(u=inner)) / (outer - inner)
+            if (inward * (equation.velocity(x=x[side], t=t) + chord) > noise).any():
+                directions[side] = inward
+    return end_kinds("inflow", (directions[0], directions[1]))
 
 
 def _candidate(statement: Statement, equation: Equation) -> Solution | None:
@@ -124,7 +126,7 @@ def _candidate(statement: Statement, equation: Equation) -> Solution | None:
     fits = same_ring or statement.boundary != "periodic"
     if problem.exact is not None and same_data and same_constants and fits:
         if isinstance(problem.exact, str):
-            return Typed(statement.formula("exact", problem.exact))
+            return Typed(statement.formula("exact", problem.exact), equation)
         return problem.exact(equation)
     if same_data and same_ring and equation.nu > 0 and problem.id != "custom":
         # A periodic preset keeps its solution between ends that follow it.
@@ -139,11 +141,11 @@ def _with_true_exact(statement: Statement, bare: Equation) -> Equation:
             if kind == "value" and getattr(statement, name) is not None:
                 return _with_ends(statement, bare, Carried(bare, statement.formula(name)))
     if candidate is not None and bare.boundary != "periodic":
-        values = candidate(bare.grid(64), bare.times())
+        values = candidate(bare.grid(64), bare.times(0))
         if not np.isfinite(values).all():  # the data has no continuation past the ends
             return _with_ends(statement, bare, None)
         equation = _with_ends(statement, bare, candidate)
-        return _with_ends(statement, bare, None) if doubts(equation, ends_only=True) else equation
+        return _with_ends(statement, bare, None) if missed_ends(equation) else equation
     return _with_ends(statement, bare, candidate)
 
 
@@ -156,11 +158,11 @@ def _with_ends(statement: Statement, bare: Equation, exact: Solution | None) -> 
         if kind not in ("value", "slope"):
             end = nothing
         elif getattr(statement, name) is not None:
-            end = _TypedEnd(statement.formula(name), x)
-            require_finite(name, end(bare.times()), t=bare.times())
+            end = TypedEnd(statement.formula(name), x)
+            require_finite(name, end(t := bare.times_for(end)), t=t)
         elif exact is not None:
             end = AtEnd(exact, x, inward * bare.length / 4096 if kind == "slope" else 0.0)
         else:
-            end = nothing if kind == "slope" else _TypedEnd(bare.initial, x)
+            end = nothing if kind == "slope" else TypedEnd(bare.initial, x)
         data.append(end)
     return replace(bare, exact=exact, end_data=(data[0], data[1]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.formula import Formula
+from solvers.formula.landmarks import landmarks, probes, scattered
 from solvers.formula.tree import is_affine
 
 # u at points x, shape (n,), and a column of times t, shape (m, 1); the result is (m, n).
@@ -20,6 +21,18 @@ NOUGHT = Formula.of(0)
 
 def nothing(t: Scalar) -> Scalar:
     return 0.0
+
+
+JUST_AFTER = 1e-150  # the time at which a similarity solution shows its initial data
+
+
+@dataclass(frozen=True)
+class TypedEnd:
+    formula: Formula
+    x: float
+
+    def __call__(self, t: Scalar) -> Scalar:
+        return np.asarray(self.formula.limit("t", JUST_AFTER, (1,), x=self.x, t=t))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +65,44 @@ class Equation:
         """n intervals: n points when periodic, n + 1 when bounded."""
         return self.left + self.length * np.arange(n + (self.boundary != "periodic")) / n
 
-    def times(self, count: int = 33) -> Array:
-        """A column of times across the run, for sampling the data."""
-        return np.linspace(self.t_start, self.t_end, count)[:, None]
+    @cached_property
+    def moments(self) -> Array:
+        """The times at which the data may do something sudden."""
+        start, end = self.t_start, self.t_end
+        found = [
+            landmarks(formula, "t", start, end, x=x, u=1.0)
+            for formula in (self.velocity, self.source)
+            for x in scattered(self.left, self.right, 1 + ("x" in formula.names))
+        ]
+        typed = (data for data in self.end_data if isinstance(data, TypedEnd))
+        found += [landmarks(data.formula, "t", start, end, x=data.x) for data in typed]
+        return np.unique(np.concatenate(found))
+
+    def times(self, count: int) -> Array:
+        """A column of times for sampling the data: 33 even ones, and `count` that cannot alias."""
+        even = np.linspace(self.t_start, self.t_end, 33)
+        uneven = probes(self.t_start, self.t_end, count, self.moments) if count else even
+        return np.union1d(even, uneven)[:, None]
+
+    def times_for(self, data: EndData) -> Array:
+        """Many for an end whose formula changes; few for one that follows a costly solution."""
+        if isinstance(data, TypedEnd):
+            return self.times(2048 if "t" in data.formula.names else 0)
+        return self.times(0 if data is nothing else 32)
+
+    @cached_property
+    def _sites(self) -> Array:
+        ends = self.left, self.right
+        held = {"t": self.t_start + 0.38 * self.span, "u": 1.0}
+        formulas = (self.initial, self.velocity, self.source)
+        return np.unique(np.concatenate([landmarks(f, "x", *ends, **held) for f in formulas]))
+
+    def places(self, count: int) -> Array:
+        """Points that are on no grid, with some at each narrow feature of the data."""
+        return probes(self.left, self.right, count, self._sites)
 
     def initial_values(self, x: Array) -> Array:
-        return np.asarray(self.initial(x=x) + np.zeros_like(x))
+        return np.asarray(self.initial.limit("x", 1e-10 * self.length, (1, -1), x=x) + 0 * x)
 
     def starting_level(self, n: int) -> Array:
         """The initial data on the grid, with given boundary values taking their places."""

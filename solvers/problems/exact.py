@@ -6,7 +6,9 @@ import numpy as np
 
 from solvers.arrays import IN_CACHE, Array, Scalar
 from solvers.formula import Formula
-from solvers.problems.equation import Equation, Solution
+from solvers.formula.landmarks import landmarks
+from solvers.problems.equation import JUST_AFTER, Equation, Solution
+from solvers.problems.sampling import cell_means, misfit
 
 CHUNK = 2**18  # entries in a temporary array
 
@@ -14,9 +16,16 @@ CHUNK = 2**18  # entries in a temporary array
 @dataclass(frozen=True)
 class Typed:
     formula: Formula
+    equation: Equation
 
     def __call__(self, x: Array, t: Array) -> Array:
-        return np.asarray(self.formula(x=x, t=t) + np.zeros((len(t), len(x))))
+        eq = self.equation
+        values = self.formula.limit("t", JUST_AFTER, (1,), x=x, t=t) + np.zeros((len(t), len(x)))
+        if not np.isfinite(values).all():
+            limit = self.formula.limit("x", 1e-10 * eq.length, (1, -1), x=x, t=t)
+            known = np.where(t == eq.t_start, eq.initial_values(x), limit)
+            values = np.where(np.isfinite(values), values, known)
+        return np.asarray(values)
 
 
 @dataclass(frozen=True)
@@ -62,12 +71,21 @@ class FourierSeries:
 
     def __init__(self, equation: Equation) -> None:
         self.equation = equation
+        data, ends = equation.initial_values, (equation.left, equation.right)
+        marks = landmarks(equation.initial, "x", *ends)
         for samples in (2**10, 2**14, 2**18):  # until the spectrum is resolved
             middles = equation.left + equation.length * (np.arange(samples) + 0.5) / samples
-            spectrum = np.fft.rfft(equation.initial_values(middles))[:-1] / samples
+            spectrum = np.fft.rfft(data(middles))[:-1] / samples
             size = np.abs(spectrum)
-            if size[samples // 4 :].max() <= 1e-15 * size.max():
+            decayed = size[samples // 4 :].max() <= 1e-15 * size.max()
+            if decayed and misfit(data, *ends, samples, marks).resolved:
                 break
+        else:  # means hold the right mass wherever a jump lies; the sinc undoes their smoothing
+            means = cell_means(data, np.linspace(*ends, samples + 1), marks)
+            spectrum = (
+                np.fft.rfft(means)[:-1] / samples / np.sinc(np.arange(samples // 2) / samples)
+            )
+            size = np.abs(spectrum)
         kept = np.flatnonzero(size >= 3e-16 * size.max()).max(initial=0) + 1
         k = np.arange(kept)
         self.spectrum = spectrum[:kept] * np.exp(-1j * np.pi * k / samples) * np.where(k, 2, 1)
@@ -159,6 +177,21 @@ class AtEnd:
     solution: Solution
     x: float
     reach: float = 0.0  # for a slope: the spacing of a one-sided difference, signed inwards
+
+    @property
+    def quick(self) -> bool:
+        return isinstance(self.solution, Typed | Carried)
+
+    def landmarks(self, start: float, end: float) -> Array:
+        """The times at which a narrow feature of the solution may pass this end."""
+        if isinstance(self.solution, Typed):
+            return landmarks(self.solution.formula, "t", start, end, x=self.x)
+        if isinstance(self.solution, Carried) and (a := self.solution.equation.velocity.constant):
+            feet = sorted((self.x, self.x - a * (end - start)))
+            return np.sort(
+                start + (self.x - landmarks(self.solution.equation.initial, "x", *feet)) / a
+            )
+        return np.empty(0)
 
     def __call__(self, t: Scalar) -> Scalar:
         times = np.reshape(t, (-1, 1))

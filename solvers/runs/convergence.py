@@ -17,8 +17,9 @@ from solvers.analysis.stability import interior_growth
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
-from solvers.problems.checks import roughness, survey
 from solvers.problems.equation import Equation
+from solvers.problems.resolution import roughness
+from solvers.problems.survey import survey
 from solvers.runs.march import march
 from solvers.runs.norms import NORMS, error_norm
 from solvers.runs.reference import reference_for

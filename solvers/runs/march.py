@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.problems.checks import survey
 from solvers.problems.equation import Equation
+from solvers.problems.survey import survey
 from solvers.runs.fourier import advance_modes
 from solvers.runs.progress import report
 from solvers.runs.stepping import batches, step_batch

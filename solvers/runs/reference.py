@@ -7,9 +7,9 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.cache import cached
-from solvers.problems.checks import require_finite
 from solvers.problems.equation import Equation
 from solvers.problems.exact import Typed
+from solvers.problems.survey import require_finite
 from solvers.runs.march import march
 from solvers.runs.timing import Timing
 from solvers.schemes import SCHEMES

@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import SettingError
-from solvers.problems.checks import survey
 from solvers.problems.equation import Equation
+from solvers.problems.survey import survey
 
 MAX_STEPS = 10**9  # beyond this, round-off is all that a run measures
 

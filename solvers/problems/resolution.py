@@ -1,0 +1,149 @@
+"""Whether a grid and a step are fine enough for a problem's data, and how smooth that data is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.cache import cached
+from solvers.formula import Formula
+from solvers.formula.landmarks import landmarks, scattered
+from solvers.problems.equation import Equation, TypedEnd
+from solvers.problems.sampling import Misfit, cell_means, misfit
+
+
+@dataclass(frozen=True)
+class Cut:
+    """One setting's formula along x or along t, with its other variables held."""
+
+    setting: str
+    formula: Formula
+    along: str
+    held: dict[str, float]
+    marks: Array
+
+    def __call__(self, at: Array) -> Array:
+        return np.asarray(self.formula(**self.held, **{self.along: at}))
+
+
+def _interval(equation: Equation, along: str) -> tuple[float, float]:
+    return (equation.left, equation.right) if along == "x" else (equation.t_start, equation.t_end)
+
+
+def _telling(equation: Equation, formula: Formula, along: str, u: float) -> dict[str, float]:
+    """The place on the other axis at which the formula varies most along this one."""
+    other = "t" if along == "x" else "x"
+    places = equation.times(32)[:, 0] if other == "t" else equation.places(32)
+    line = equation.places(64) if along == "x" else equation.times(64)[:, 0]
+    values = formula(u=u, **{other: places[:, None], along: line}) + 0 * places[:, None]
+    spread = np.ptp(np.nan_to_num(values, posinf=0, neginf=0), axis=1)
+    return {"u": u, other: float(places[spread.argmax()])}
+
+
+@cached
+def cuts(equation: Equation, along: str) -> tuple[Cut, ...]:
+    def found() -> Iterator[tuple[str, Formula, dict[str, float]]]:
+        u = equation.initial_values(equation.places(64))
+        typical = float(u[np.nan_to_num(np.abs(u), posinf=0).argmax()])
+        yield "initial", equation.initial, {}
+        for name, formula in (("a", equation.velocity), ("source", equation.source)):
+            if along in formula.names:
+                yield name, formula, _telling(equation, formula, along, typical)
+        for name, data in zip(("left", "right"), equation.end_data, strict=True):
+            if isinstance(data, TypedEnd) and along == "t":
+                yield name, data.formula, {"x": data.x}
+
+    ends = _interval(equation, along)
+    with np.errstate(all="ignore"):
+        return tuple(
+            Cut(name, formula, along, held, landmarks(formula, along, *ends, **held))
+            for name, formula, held in found()
+            if along in formula.names
+        )
+
+
+@cached
+def unresolved(equation: Equation, along: str, cells: int) -> tuple[str, Misfit] | None:
+    """The first setting that so many intervals in x, or steps in t, do not resolve."""
+    with np.errstate(all="ignore"):
+        for cut in cuts(equation, along):
+            found = misfit(cut, *_interval(equation, along), cells, cut.marks)
+            # A pole, as on an axis, is above its neighbours on every grid.
+            if not found.resolved and (cut.setting != "a" or not _has_pole(cut, equation)):
+                return cut.setting, found
+    return None
+
+
+def _has_pole(cut: Cut, equation: Equation) -> bool:
+    low, high = _interval(equation, cut.along)
+    near, nearer = (np.abs(cut(cut.marks + gap * (high - low))) for gap in (1e-9, 1e-12))
+    return bool((nearer > 10 * near + np.abs(cut(scattered(low, high, 64))).max()).any())
+
+
+def refinement_needed(equation: Equation, along: str, cells: int, most: int) -> int | None:
+    """The least power of two, up to `most`, by which `cells` must grow to resolve the data."""
+    factor = 1
+    while unresolved(equation, along, factor * cells):
+        factor *= 2
+        if factor > most:
+            return None
+    return factor
+
+
+def mean_level(equation: Equation, n: int) -> Array:
+    """The initial data's mean round each point: it holds the right mass wherever a jump lies."""
+    marks = landmarks(equation.initial, "x", equation.left, equation.right)
+    halves = cell_means(
+        equation.initial_values, np.linspace(*_interval(equation, "x"), 2 * n + 1), marks
+    )
+    if equation.boundary == "periodic":
+        return np.asarray((halves[::2] + np.roll(halves[1::2], 1)) / 2)
+    return np.asarray(np.r_[halves[0], (halves[1:-1:2] + halves[2::2]) / 2, halves[-1]])
+
+
+def _kink(cut: Cut, low: float, high: float) -> str | None:
+    """By how second differences shrink across each landmark."""
+    marks = cut.marks[
+        (cut.marks > low + 1e-5 * (high - low)) & (cut.marks < high - 1e-5 * (high - low))
+    ]
+    size = np.nan_to_num(np.abs(cut(np.r_[scattered(low, high, 64), marks])), posinf=0).max()
+
+    def bend(gap: float) -> Array:
+        at = marks[:, None] + gap * (high - low) * np.array([-1.3, -0.3, 0.7])
+        return np.asarray(np.nan_to_num(np.abs(np.diff(cut(at), 2, axis=1)[:, 0])))
+
+    coarse, fine = bend(2.0**-20), bend(2.0**-24)
+    rough = (fine > 1e-12 * size) & (coarse < 100 * fine)
+    return None if not rough.any() else "a jump" if (coarse < 3 * fine)[rough].any() else "a corner"
+
+
+def _at_ends(equation: Equation) -> str | None:
+    """Where the data meets itself round the ring, or meets what is given at the ends."""
+    gap = 1e-8 * equation.length
+    first, second, before, last = equation.initial_values(
+        np.array([equation.left, equation.left + gap, equation.right - gap, equation.right])
+    )
+    size = np.nan_to_num(np.abs(equation.initial_values(equation.places(64))), posinf=0).max()
+    if equation.boundary == "periodic":
+        if abs(second - before) > 1e-6 * size + 4 * (abs(second - first) + abs(last - before)):
+            return "a jump"
+        if max(abs(second - first), abs(last - before)) > 1e-2 * size:
+            return "a jump"
+        return "a corner" if abs(second - first - last + before) > 1e-10 * size else None
+    for kind, data, value in zip(equation.end_kinds, equation.end_data, (first, last), strict=True):
+        if kind == "value" and abs(data(equation.t_start) - value) > 1e-6 * size + 1e-14:
+            return "a jump"
+    return None
+
+
+@cached
+def roughness(equation: Equation) -> str | None:
+    """Names a jump or a corner in the data."""
+    with np.errstate(all="ignore"):
+        found = {_at_ends(equation)} | {
+            _kink(cut, *_interval(equation, along))
+            for along in "xt"
+            for cut in cuts(equation, along)
+        }
+    return next((kind for kind in ("a jump", "a corner") if kind in found), None)
