@@ -44,8 +44,8 @@ class System:
     def source(self, u: Array, t: float, offset: float = 0) -> Scalar:
         raise NotImplementedError
 
-    def speed(self, u: Array, t: float) -> Scalar:
-        """The wave speed a + f'(u)."""
+    def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
+        """u on each cell's left and right faces, from the side that the flow comes from."""
         raise NotImplementedError
 
     def numbers(self, t: float, dt: float) -> tuple[Scalar, Scalar]:

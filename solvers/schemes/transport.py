@@ -28,20 +28,9 @@ def lax_friedrichs_step(system: System, u: Array, t: float, dt: float, _: Weight
     return np.asarray(mean + dt * (system.transport(left, right, t) / 2 + system.source(mean, t)))
 
 
-def _face_value(system: System, u: Array, side: int, t: float) -> Array:
-    """u on the cell face to one side: that of the cell which the flow comes from."""
-    neighbour = system.shift(u, side)
-    face = np.where(side * system.speed((u + neighbour) / 2, t) < 0, neighbour, u)
-    here, there = side * system.speed(u, t), side * system.speed(neighbour, t)
-    # Where the flow parts, the face has the sonic value. Or the jump would stand, as a false shock.
-    parts = (here < 0) & (there > 0)
-    if np.any(parts):
-        face = np.where(parts, u + (neighbour - u) * here / np.where(parts, here - there, 1), face)
-    return face
-
-
 def upwind_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
-    left, right = _face_value(system, u, -1, t), _face_value(system, u, 1, t)
+    """With a flux, this is Godunov's scheme."""
+    left, right = system.upwind_faces(u, t)
     return np.asarray(u + dt * (system.transport(left, right, t) + system.source(u, t)))
 
 

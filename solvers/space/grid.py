@@ -7,6 +7,7 @@ from solvers.problems.equation import Equation
 from solvers.schemes.scheme import System
 from solvers.space.banded import Pattern, Solve, StepFailure
 from solvers.space.ends import Ends
+from solvers.space.godunov import Godunov
 from solvers.space.implicit import ImplicitSolver
 from solvers.space.operator import Operator
 from solvers.space.stencils import MIDPOINT, MIDPOINT_AT_END
@@ -19,6 +20,7 @@ class Grid(System):
         self.x, self.dx = self.operator.x, self.operator.dx
         self.bounded = equation.boundary != "periodic"
         self.ends = Ends(equation, len(self.x), closure, staged)
+        self._godunov = Godunov(equation)
         self._start = self.x
         self._buffers: list[Array] = []
         self._steps: dict[bytes, Array] = {}
@@ -81,8 +83,13 @@ class Grid(System):
     def source(self, u: Array, t: float, offset: float = 0) -> Scalar:
         return np.asarray(self.equation.source(u=u, x=self.x + offset * self.dx, t=t))
 
-    def speed(self, u: Array, t: float) -> Scalar:
-        return np.asarray(self.operator.velocity(t) + self.equation.flux_slope(u=u))
+    def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
+        a, before, after = self.operator.velocity(t), self.shift(u, -1), self.shift(u, 1)
+        if not self.equation.has_flux:
+            return np.where(a > 0, before, u), np.where(a < 0, after, u)
+        right = self._godunov.face(u, after, a)
+        # Two cells share a face, and agree on its value unless a varies.
+        return self._godunov.face(before, u, a) if np.ndim(a) else self.shift(right, -1), right
 
     def numbers(self, t: float, dt: float) -> tuple[Scalar, Scalar]:
         return self.operator.velocity(t) * dt / self.dx, self.equation.nu * dt / self.dx**2

@@ -56,8 +56,9 @@ class Modes(System):
     def source(self, u: Array, t: float, offset: float = 0) -> Scalar:
         return 0.0
 
-    def speed(self, u: Array, t: float) -> Scalar:
-        return self.courant
+    def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
+        before, after = self.shift(u, -1), self.shift(u, 1)
+        return np.where(self.courant > 0, before, u), np.where(self.courant < 0, after, u)
 
     def numbers(self, t: float, dt: float) -> tuple[Scalar, Scalar]:
         return self.courant * dt, self.r * dt
