@@ -7,7 +7,7 @@ import numpy as np
 
 from layouts.exchange import Ask, Json, View
 from layouts.form import equation_line, form, typeset_formulas
-from layouts.lab.animation import animation, frames_wanted, still
+from layouts.lab.animation import animation, frames_wanted, still, still_run
 from layouts.lab.stability_map import stability_map, verdict_list
 from layouts.lessons.view import strip
 from layouts.parts import note
@@ -21,6 +21,7 @@ from layouts.server.admission import (
 )
 from layouts.server.hosting import Hosting
 from layouts.shell import VIEWS
+from solvers.analysis.verdict import Verdict
 from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.runs.budget import run_cost
@@ -58,13 +59,16 @@ def _view(ask: Ask) -> View:
     return VIEWS[ask.view]
 
 
-def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, list[str]]:
+def _played(
+    ask: Ask, experiment: Experiment, hosting: Hosting
+) -> tuple[Json, list[Verdict], list[str]]:
     frames = frames_within(experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment))
     with admitted(experiment, run_cost(experiment, frames), hosting.budget):
         if ask.drag:
-            return still(experiment, ask.at), []
+            run = still_run(experiment, ask.at)
+            return still(run), run.verdicts, []
         run = simulate(experiment, frames)
-        return animation(run), list(run.notes)
+        return animation(run), run.verdicts, list(run.notes)
 
 
 def _written(experiment: Experiment) -> dict[str, str]:
@@ -91,14 +95,13 @@ def _run(ask: Ask, hosting: Hosting) -> Json:
         children |= typeset_formulas(experiment) if ask.typeset else hidden
     if view.played:
         played = view.played(ask, experiment)
-        answer["animation"], notes = _played(ask, played, hosting)
+        answer["animation"], verdicts, notes = _played(ask, played, hosting)
         answer["played"] = _written(played)
         if not ask.drag:
             children["run-notes"] = [note(text) for text in notes]
     if view.id == "lab":
         focus = ask.method_in(experiment)
-        with hosting.budget.enforced():
-            children["verdicts"] = verdict_list(experiment, focus)
+        children["verdicts"] = verdict_list(experiment, focus, verdicts)
         answer["map"] = stability_map(experiment, focus, ask.map_key, ask.drag)
         answer["weights"] = {m.key: m.scheme.weight for m in experiment.methods}
         answer["focus"] = focus.key

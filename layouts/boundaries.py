@@ -12,13 +12,16 @@ from layouts.server.admission import admitted, frames_within, turn
 from layouts.server.hosting import Hosting
 from layouts.spacetime import QUANTITIES, quantity_buttons, spacetime
 from layouts.style import COLOURS, QUIET, colour_of
-from solvers.analysis.matrix import SLACK, eigenvalues, matrix_size, spectral_radius
-from solvers.analysis.stability import interior_growth, step_limit
+from solvers.analysis.judgement import felt_at_ends, unstable_inside
+from solvers.analysis.matrix import SLACK, eigenvalues, matrix_size
+from solvers.analysis.stability import step_limit
+from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
 from solvers.runs.budget import run_cost
 from solvers.runs.simulation import simulate
 from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
 
 CLASSICS = ("leapfrog", "crank-nicolson")
 CARRIED = ("theta", "theta1", "theta_o", "iterations", "cfl", "space", "closure", "richardson")
@@ -50,9 +53,20 @@ def played(ask: Ask, experiment: Experiment) -> Experiment:
     return Experiment(**base | {"schemes": "crank-nicolson", "closure": None})
 
 
-def _radius(run: Experiment, courant: float | None = None) -> float:
-    c = run.timing.courant if courant is None else courant
-    return spectral_radius(run.methods[0], c, 0.0, "inflow", run.closure, matrix_size(run.n))
+def _eigenvalues(run: Experiment, cfl: float | None = None) -> Array:
+    method, ends = run.methods[0], ("inflow", run.closure, matrix_size(run.n))
+    scale = cfl / run.timing.cfl if cfl else 1.0
+    states = felt_at_ends(method, run.equation, run.timing)
+    states = [
+        state.direction.scaled(round(scale * state.measure, 12)) if cfl else state
+        for state in states
+    ]
+    return max((eigenvalues(method, s, *ends) for s in states), key=lambda z: np.abs(z).max())
+
+
+def _radius(run: Experiment, cfl: float | None = None) -> float:
+    """At the run's own step, or at another CFL."""
+    return float(np.abs(_eigenvalues(run, cfl)).max())
 
 
 def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> tuple[Any, str]:
@@ -62,7 +76,7 @@ def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> 
     except SchemeError as error:
         return html.Td("–", title=error.objection), error.objection
     radius = _radius(run)
-    inside = interior_growth(run.methods[0], run.timing.courant, 0.0).grows
+    inside = unstable_inside(run.methods[0], run.equation, run.timing)
     stable = not inside and radius <= 1 + SLACK
     word = "✓ stable" if stable else "✕ interior" if inside else "✕ unstable"
     state = attributes(
@@ -94,7 +108,7 @@ def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
 
 def _spectrum(run: Experiment) -> Json:
     method = run.methods[0]
-    values = eigenvalues(method, run.timing.courant, 0.0, "inflow", run.closure, matrix_size(run.n))
+    values = _eigenvalues(run)
     outside = np.abs(values) > 1 + SLACK
     inner = {"color": colour_of(method.scheme.id), "size": 5}
     outer = {"color": "#d92d20", "size": 9, "symbol": "x"}
@@ -114,7 +128,7 @@ def _spectrum(run: Experiment) -> Json:
 
 
 def _radius_curves(run: Experiment) -> Json:
-    limit = step_limit(run.methods[0], 1.0, 0.0)[0]
+    limit = step_limit(run.methods[0], Frozen(1.0)).scale
     cfl = (min(1.2 * limit, 4) if limit else 4) * (np.arange(24) + 0.5) / 24
     data, ends = [], []
     for (id, closure), colour in zip(CLOSURES.items(), COLOURS, strict=False):

@@ -13,7 +13,7 @@ from plotly.offline import get_plotlyjs
 
 from layouts.lab.animation import FRAMES, animation, frames_wanted
 from layouts.pictures import FIGURES, picture
-from solvers.analysis.verdict import stability
+from solvers.analysis.report import stability
 from solvers.errors import SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.exports.provenance import comment

@@ -131,7 +131,7 @@ class Experiment:
         }
         method = Method(scheme, Knobs(**knobs), self.space, self.richardson)
         if scheme.order is None and self.richardson != "off":
-            order = derived_order(method.plain, self.timing.courant, self.timing.r, 2, 2)
+            order = derived_order(method.plain, self.timing.frozen, 2, 2)
             method = replace(method, scheme=replace(scheme, order=order or 0))
         return method
 

@@ -6,7 +6,7 @@
 '5.813e-04'
 """
 
-from solvers.analysis.verdict import stability
+from solvers.analysis.report import stability
 from solvers.errors import InputError, SettingError
 from solvers.experiment import Experiment
 from solvers.papers import reproduce

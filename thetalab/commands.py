@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from solvers.analysis.verdict import stability_rows, verdict_notes
+from solvers.analysis import report
 from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.exports.solutions import solution_csv
@@ -17,7 +17,7 @@ from solvers.exports.tables import flat, to_csv, to_json, to_latex
 from solvers.homework.compare import compare_placed
 from solvers.papers import PAPERS, reproduce, zlatev
 from solvers.runs.budget import Budget, duration, ladder_cost, run_cost
-from solvers.runs.convergence import as_table, ladder, ladder_notes
+from solvers.runs.convergence import as_table, ladder
 from solvers.runs.progress import watching
 from solvers.runs.simulation import simulate
 from solvers.settings import SETTINGS, read_number
@@ -54,7 +54,11 @@ def _readable(table: pd.DataFrame) -> str:
 
     if "richardson" in table and set(table["richardson"]) == {"off"}:
         table = table.drop(columns="richardson")
-    table = flat(table).drop(columns="link", errors="ignore").dropna(axis="columns", how="all")
+    table = (
+        flat(table)
+        .drop(columns=["link", "notes"], errors="ignore")
+        .dropna(axis="columns", how="all")
+    )
     rows = [list(table.columns), *([cell(v) for v in row] for row in table.itertuples(index=False))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
@@ -91,15 +95,15 @@ def converge(flags: Namespace) -> None:
     experiment = _experiment(flags)
     _budget(flags).require(ladder_cost(experiment, experiment.levels))
     climb = tqdm(ladder(experiment), total=experiment.levels, unit="level", delay=2, leave=False)
-    levels = list(climb)
-    _show(as_table(levels), flags.format)
-    notes = ladder_notes(experiment, levels) if flags.format == "table" else []
-    _say(*experiment.equation.warnings, *notes)
+    table = as_table(experiment, list(climb))
+    _show(table.drop(columns="stable") if flags.format == "table" else table, flags.format)
+    _say(*table.attrs["notes"])
 
 
 def stability(flags: Namespace) -> None:
     experiment = _experiment(flags)
-    table = pd.DataFrame(stability_rows(experiment))
+    table = report.stability(experiment)
+    _say(*table.attrs["notes"])
     if flags.format != "table":
         _show(table, flags.format)
         return
@@ -109,7 +113,6 @@ def stability(flags: Namespace) -> None:
     print("\nThe modified equation is u_t = −a u_x + mu2 u_xx + mu3 u_xxx + mu4 u_xxxx + …")
     for method, row in zip(experiment.methods, table.itertuples(), strict=True):
         print(f"{method.key}: {row.verdict}. {row.effect}")
-    _say(*verdict_notes(experiment))
 
 
 def _zlatev(flags: Namespace) -> pd.DataFrame:
@@ -143,7 +146,10 @@ def compare(flags: Namespace) -> None:
     found = compare_placed(placed)
     _say(*found.notes)
     if flags.format == "table":
-        errors = ", ".join(f"{norm} {found.errors[norm]:.4e}" for norm in ("l1", "l2", "linf"))
+        sizes = {norm: found.errors[norm] for norm in ("l1", "l2", "linf")}
+        errors = ", ".join(
+            f"{k} {'unknown' if v is None else f'{v:.4e}'}" for k, v in sizes.items()
+        )
         print(f"{found.finding}\nIts errors against the {found.run.reference} solution: {errors}\n")
         _show(found.ranking.drop(columns="name"), "table")
     else:

@@ -128,7 +128,7 @@ export class Player {
   }
 
   curves(frame) {
-    const { points, times, exact, errors, scales, indices, size, known, left, dx, figure } = this.run;
+    const { points, times, exact, errors, scales, indices, size, known, measured, left, dx, figure } = this.run;
     const start = frame * points;
     const x = Array.from({ length: points }, (_, j) => left + dx * (indices ? indices[start + j] : j));
     const base = x.map((_, j) => exact[start + j] * size);
@@ -139,7 +139,7 @@ export class Player {
       const row = scheme * times.length + frame;
       const gap = x.map((_, j) => HALVES[errors[row * points + j]] * scales[row]);
       solutions.push(gap.map((value, j) => base[j] + value));
-      gaps.push(known[frame] ? gap : nothing);
+      gaps.push(known[frame] && measured[scheme] ? gap : nothing);
     }
     const drawn = [...solutions.map((y) => clipped(y, figure.layout.yaxis)), ...gaps.map((y) => clipped(y, figure.layout.yaxis2))];
     return [known[frame] ? base : nothing, ...drawn].map((y) => ({ x, y }));

@@ -20,7 +20,10 @@ from layouts.figures import (
 from layouts.parts import labelled, note, sci, table, typeset
 from layouts.style import EXACT_LINE, INK, colour_of, line_of
 from solvers.analysis.anatomy import stencil, update_formulas
-from solvers.analysis.modified import effect, modified_equation
+from solvers.analysis.judgement import deciding_state
+from solvers.analysis.modified import modified_equation
+from solvers.analysis.stability import interior_growth
+from solvers.analysis.verdict import Verdict
 from solvers.analysis.waves import (
     WAVENUMBERS,
     Branch,
@@ -32,6 +35,7 @@ from solvers.analysis.waves import (
 )
 from solvers.experiment import Experiment
 from solvers.formula.latex import number_latex
+from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
 
 Waves = list[tuple[Method, Branch]]
@@ -68,7 +72,11 @@ def _against_xi(
 
 def wave_figures(experiment: Experiment) -> Json:
     timing = experiment.timing
-    waves = [(m, branch) for m in experiment.methods for branch in dispersion(m, timing)]
+    states = {m: deciding_state(m, experiment.equation, timing) for m in experiment.methods}
+    # One equation for all the curves: that of the first scheme to grow, else the fastest.
+    frozen = next((s for m, s in states.items() if interior_growth(m, s).grows), None)
+    frozen = frozen or frozen_states(experiment.equation, timing)[0]
+    waves = [(m, branch) for m in experiment.methods for branch in dispersion(m, frozen)]
     xi, amplitude = data_spectrum(experiment.equation, timing.n)
     spectrum = {
         "type": "bar",
@@ -80,7 +88,10 @@ def wave_figures(experiment: Experiment) -> Json:
         "marker": {"color": "rgba(136,146,160,0.4)"},
     }
     gains = [np.abs(branch.gain) for _, branch in waves]
-    decay, one = np.exp(-timing.r * WAVENUMBERS**2), np.ones_like(WAVENUMBERS)
+    decay, one = (
+        np.exp(min(frozen.reaction, 300) - timing.r * WAVENUMBERS**2),
+        np.ones_like(WAVENUMBERS),
+    )
     figures = {
         "dissipation-plot": _against_xi(waves, gains, decay, spectrum, "|g|", [0, 2]),
         "gain-plot": _gain_plane(waves),
@@ -92,7 +103,7 @@ def wave_figures(experiment: Experiment) -> Json:
         values = [getattr(branch, field) for _, branch in waves]
         figures[id] = (
             _against_xi(waves, values, one, spectrum, title, [-3, 3])
-            if timing.courant
+            if frozen.courant
             else blank("Nothing travels in this problem.")
         )
     return figures
@@ -120,7 +131,8 @@ def _gain_plane(waves: Waves) -> Json:
 def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
     if not has_region(method):
         return blank(f"{method.name} is not a time integrator<br>applied to an operator: see g(ξ).")
-    z = operator_eigenvalues(method.space, experiment.timing)
+    frozen = deciding_state(method, experiment.equation, experiment.timing)
+    z = operator_eigenvalues(method.space, frozen, experiment.n)
     reach = 3.2 * 2 ** max(0, np.ceil(np.log2(max(np.abs(z).max(), 1) / 4)))
     reach *= 1.3 if np.abs(z.imag).max() > 0.97 * reach else 1
     centre = -0.3 * reach
@@ -187,11 +199,11 @@ def formulas(experiment: Experiment, method: Method) -> list[Any]:
     return shown
 
 
-def modified_table(experiment: Experiment) -> Any:
+def modified_table(experiment: Experiment, verdicts: list[Verdict]) -> Any:
     rows = []
-    for method in experiment.methods:
+    for method, verdict in zip(experiment.methods, verdicts, strict=True):
         mu = modified_equation(method, experiment.timing)
-        words = html.Td(effect(method, experiment.timing), className="words")
+        words = html.Td(verdict.effect, className="words")
         rows.append([labelled(method), *(sci(mu[m] if mu else None, 4) for m in (2, 3, 4)), words])
     head = ["Scheme", "μ₂", "μ₃", "μ₄", html.Th("Leading error", scope="col", className="words")]
     return table("Coefficients of the modified equation", head, rows)

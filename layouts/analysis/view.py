@@ -11,10 +11,13 @@ from layouts.parts import attributes, labelled, note, page_button, panel, plot_p
 from layouts.server.admission import admitted, frames_within
 from layouts.server.hosting import Hosting
 from layouts.spacetime import QUANTITIES, quantity_buttons, spacetime
+from solvers.analysis.caveats import caveats, instability
 from solvers.analysis.histories import histories
+from solvers.analysis.verdict import verdicts
 from solvers.analysis.work import work_curves
 from solvers.experiment import Experiment
 from solvers.runs.budget import run_cost
+from solvers.runs.freezing import frozen_states
 
 
 def layout() -> list[Any]:
@@ -68,18 +71,24 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
     if any(method.scheme.levels == 3 for method in experiment.methods):
         notes.append("A thin line is a three-level scheme's second root.")
     circle = "A curve that leaves the circle grows."
+    if any(state.reaction > 0 for state in frozen_states(experiment.equation, experiment.timing)):
+        circle = "The source lets the true solution grow, so a stable curve may leave the circle."
     if experiment.richardson == "passive":
         notes.append("Passive extrapolation has no single gain; these curves are its first step's.")
         circle = "A passive result is not fed back, so it may leave the circle and stay stable."
     if not experiment.equation.diagonal:
-        notes.append("Theory is for the linear periodic equation at the largest wave speed.")
+        notes.append("Theory is for the linear periodic equation, frozen at its worst.")
+    if "u" in experiment.equation.source.names:
+        notes.append("The stencil and the modified equation leave out the source.")
+    found = verdicts(experiment)
+    notes += [*instability(found), *caveats(experiment, found)]
     children: Json = {
         "analysis-notes": note(" ".join(notes)),
         "gain-note": note(circle),
         **{f"{id}-of": f": {focus.name}" for id in ("region", "stencil", "formulas", "spacetime")},
     }
     if not ask.drag or len(experiment.methods) <= 10:  # more would make a drag's answer too large
-        children["modified-table"] = theory.modified_table(experiment)
+        children["modified-table"] = theory.modified_table(experiment, found)
     if not ask.drag:  # the legend does not change, and typesetting is too slow to follow a slider
         children["analysis-legend"] = [
             page_button(labelled(m), "focus", m.key, m == focus, className="chip")

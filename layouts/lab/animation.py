@@ -17,7 +17,8 @@ from layouts.style import EXACT_LINE, line_of
 from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.problems.resolution import roughness
-from solvers.runs.simulation import Simulation, simulate, simulate_at
+from solvers.runs.course import value_range
+from solvers.runs.simulation import Result, Simulation, simulate, simulate_at
 
 FRAMES = 150
 POINTS = 480  # about one to a pixel
@@ -54,6 +55,8 @@ def _error_reach(errors: Array, size: float) -> float:
 def _figure(run: Simulation, errors: Array) -> Json:
     equation = run.experiment.equation
     low, high = extent([extent(run.exact_frames), extent(equation.initial_values(run.x))])
+    if np.isnan(run.exact).any():
+        low, high = value_range(equation, run.experiment.n)
     size = max(high - low, abs(high), abs(low)) or 1.0
     reach = _error_reach(errors, size)
     room = 0.45 if roughness(equation) == "a jump" else 0.16  # for the ringing beside it
@@ -92,6 +95,11 @@ def _figure(run: Simulation, errors: Array) -> Json:
     )
 
 
+def _measured(result: Result) -> bool:
+    """Whether its gap from a reference run is its own error, and not the reference's."""
+    return result.u is None or any(error is not None for error in result.errors.values())
+
+
 def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) -> Json:
     """`rows` are the frames to send; all of the run's frames decide the axes."""
     # Where a reference run has failed there is no error to show, but the curves still play.
@@ -113,6 +121,7 @@ def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) ->
         "steps": run.frame_steps[rows].tolist(),
         "lastStep": run.steps,
         "known": known[rows].tolist(),
+        "measured": [_measured(result) for result in run.results],
         "points": indices.shape[1],
         "gridPoints": len(run.x),
         "left": run.experiment.equation.left,
@@ -135,16 +144,20 @@ def final_figure(experiment: Experiment) -> Json:
     run = simulate(experiment)
     ends = np.array([result.frames[-1] for result in run.results])
     drawn = _figure(run, (ends - run.exact)[:, None])
-    for trace, y in zip(drawn["data"], [run.exact, *ends, *(ends - run.exact)], strict=True):
+    gaps = np.where([[_measured(result)] for result in run.results], ends - run.exact, np.nan)
+    for trace, y in zip(drawn["data"], [run.exact, *ends, *gaps], strict=True):
         trace.update(x=packed(run.x, "f8"), y=packed(y, "f8"))
     stops = "; ".join(f"{r.method.name} {r.message}" for r in run.results if r.message)
     return drawn | {"title": f"Solution and error: t = {run.t:g}<br><sub>{stops}</sub>"}
 
 
-def still(experiment: Experiment, at: float) -> Json:
-    """The one frame at the playback time, for a slider that is still moving."""
+def still_run(experiment: Experiment, at: float) -> Simulation:
+    """The level at the playback time and the last, for a slider that is still moving."""
     equation, last = experiment.equation, experiment.timing.steps
     share = min(max((at - equation.t_start) / equation.span, 0), 1)
-    steps = np.unique([round(share * last), last])
-    most = min(POINTS, DRAG_BYTES // _bytes_per_point(experiment))
-    return animation(simulate_at(experiment, steps), slice(0, 1), most) | {"still": True}
+    return simulate_at(experiment, np.unique([round(share * last), last]))
+
+
+def still(run: Simulation) -> Json:
+    most = min(POINTS, DRAG_BYTES // _bytes_per_point(run.experiment))
+    return animation(run, slice(0, 1), most) | {"still": True}

@@ -16,7 +16,7 @@ from layouts.style import QUIET
 from solvers.experiment import Experiment
 from solvers.exports.scripts import as_command
 from solvers.runs.budget import Budget, ladder_cost
-from solvers.runs.convergence import Row, ladder, ladder_notes, rung
+from solvers.runs.convergence import Row, finer_instability, gap_notes, ladder, ladder_notes, rung
 from solvers.runs.norms import NORMS
 
 INSTANT = 0.03  # seconds: levels this quick are not worth a request each
@@ -120,7 +120,13 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     within = affordable_levels(experiment, hosting.budget)
     at_once = max(1, affordable_levels(experiment, replace(hosting.budget, seconds=INSTANT)))
     levels = climbed(experiment, hosting.budget, min(at_once + ask.stage, within))
-    notes: list[Any] = [" ".join(ladder_notes(experiment, levels))]
+    notes: list[Any] = [
+        " ".join(
+            text
+            for said in (ladder_notes, finer_instability, gap_notes)
+            for text in said(experiment, levels)
+        )
+    ]
     if within < experiment.levels:
         notes += [
             " The levels not run are too much for this server; on your own machine, run ",

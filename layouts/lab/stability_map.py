@@ -9,12 +9,21 @@ from layouts.exchange import Json
 from layouts.figures import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
 from layouts.parts import labelled, note, page_button
 from layouts.style import INK
-from solvers.analysis.maps import SAMPLES, MapPlane, gain_map, locate, maximum_principle_bound
-from solvers.analysis.verdict import verdict, verdict_notes
+from solvers.analysis.judgement import deciding_state
+from solvers.analysis.maps import (
+    SAMPLES,
+    MapPlane,
+    Marker,
+    gain_map,
+    locate,
+    maximum_principle_bound,
+)
+from solvers.analysis.verdict import Verdict, rounded_down, verdict_notes
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
 
 SYMBOLS = {
     "theta": "θ",
@@ -60,16 +69,26 @@ def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
     )
 
 
-def _title(plane: MapPlane, timing: Timing) -> str:
+def _located(experiment: Experiment, method: Method) -> tuple[MapPlane, Marker, str]:
+    """For the frozen equation that decides the verdict, with a title that says what is left out."""
+    timing = experiment.timing
+    frozen = deciding_state(method, experiment.equation, timing)
+    plane, marker = locate(method, timing, frozen)
+    return plane, marker, _title(plane, timing, frozen)
+
+
+def _title(plane: MapPlane, timing: Timing, frozen: Frozen) -> str:
     title = f"{plane.method.name}: |g({SYMBOLS[plane.across]}, {SYMBOLS[plane.up]})|"
     if plane.across != "xi" and timing.cfl and timing.r:
         title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
+    elif plane.across != "xi" and frozen.reaction:
+        title += ", without the source"
     return title
 
 
 def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
     """Where the run lies on the map, and the map itself unless the browser has it."""
-    plane, marker = locate(method, experiment.timing)
+    plane, marker, title = _located(experiment, method)
     shown = plane.method
     identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
     key = repr((*identity, plane.width, plane.height, plane.unit))
@@ -83,7 +102,7 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
     return {
         "key": key,
         "figure": None if key == known_key else map_figure(plane, 51 if drag else SAMPLES),
-        "title": _title(plane, timing),
+        "title": title,
         "start": marker.start,
         "end": marker.end,
         "perControl": marker.per_control,
@@ -95,21 +114,23 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
 
 def marked_map(experiment: Experiment, method: Method) -> Json:
     """The map with the run's modes on it, as a figure complete in itself."""
-    plane, marker = locate(method, experiment.timing)
+    plane, marker, title = _located(experiment, method)
     x, y = zip(marker.start, marker.end, strict=True)
     drawn = map_figure(plane)
     data = [*drawn["data"], curve(x, y, {"color": INK, "width": 3})]
-    return drawn | {"data": data, "title": _title(plane, experiment.timing)}
+    return drawn | {"data": data, "title": title}
 
 
-def verdict_list(experiment: Experiment, focus: Method) -> list[Any]:
+def verdict_list(experiment: Experiment, focus: Method, verdicts: list[Verdict]) -> list[Any]:
     rows = []
-    for method in experiment.methods:
-        found = verdict(experiment, method)
+    for method, found in zip(experiment.methods, verdicts, strict=True):
         sound = found.stable and found.consistent
         line, name = labelled(method)
         content = [line, html.B(name), html.Span(("✓ " if sound else "✕ ") + found.words)]
         kind = "verdict stable" if sound else "verdict unstable"
-        rows.append(page_button(content, "focus", method.key, method == focus, className=kind))
-    notes = verdict_notes(experiment)
+        limit = f"The limit is Δt = {rounded_down(found.dt_limit)}" if found.dt_limit else None
+        rows.append(
+            page_button(content, "focus", method.key, method == focus, className=kind, title=limit)
+        )
+    notes = verdict_notes(experiment, verdicts)
     return [note(" ".join(notes)), *rows] if notes else rows

@@ -130,7 +130,7 @@ def stencil(method: Method, timing: Timing) -> list[StencilPoint]:
     """The plain scheme's first step as one linear relation between grid values."""
     count = 128
     xi = 2 * np.pi * np.arange(count) / count
-    modes = _NewLevel(timing.courant, timing.r, xi, method.space)
+    modes = _NewLevel(timing.frozen, xi, method.space)
     one, weights = np.ones(count, complex), method.cycle(timing.courant)[0]
     symbols = {}
     for level, (u, modes.previous) in {0: (one, 0 * one), -1: (0 * one, one)}.items():

@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from solvers.arrays import Array, Scalar
+from solvers.arrays import Array
 from solvers.schemes.method import Method, Stepper, stepper_for
+from solvers.space.frozen import Frozen
 from solvers.space.modes import Modes
 
 
 def _stepper(method: Method, modes: Modes) -> Stepper:
-    return stepper_for(method, lambda k: modes if k == 1 else modes.doubled(), modes.courant, 1.0)
+    return stepper_for(
+        method, lambda k: modes if k == 1 else modes.doubled(), modes.frozen.lead, 1.0
+    )
 
 
-def mode_stepper(method: Method, courant: Scalar, r: Scalar, xi: Array) -> Stepper:
-    return _stepper(method, Modes(courant, r, xi, method.space))
+def mode_stepper(method: Method, frozen: Frozen, xi: Array) -> Stepper:
+    return _stepper(method, Modes(frozen, xi, method.space))
 
 
 def _ones(modes: Modes) -> Array:
-    return np.ones(np.broadcast(modes.courant, modes.r, modes.xi).shape, complex)
+    return np.ones(np.broadcast_shapes(modes.frozen.shape, modes.xi.shape), complex)
 
 
 def _companion(method: Method, modes: Modes) -> tuple[Array, Array]:
@@ -24,9 +27,9 @@ def _companion(method: Method, modes: Modes) -> tuple[Array, Array]:
     return stepper.advance(one, 0 * one, 1), stepper.advance(0 * one, one, 1)
 
 
-def companion(method: Method, courant: Scalar, r: Scalar, xi: Array) -> tuple[Array, Array]:
+def companion(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
     """The A and B of a three-level scheme's u⁺ = A u + B u⁻."""
-    return _companion(method, Modes(courant, r, xi, method.space))
+    return _companion(method, Modes(frozen, xi, method.space))
 
 
 def roots_on(method: Method, modes: Modes) -> Array:
@@ -38,7 +41,7 @@ def roots_on(method: Method, modes: Modes) -> Array:
     with np.errstate(all="ignore"):
         if method.richardson == "passive":
             fine = modes.doubled()
-            half = Modes(modes.courant, 2 * modes.r, fine.xi, method.space)
+            half = Modes(modes.frozen.refined(2, 2), fine.xi, method.space)
             twice = roots_on(method.on_doubled_grid, half)[0] ** 2
             return np.concatenate([roots_on(method.plain, modes), twice])
         if method.scheme.levels == 3:
@@ -53,8 +56,8 @@ def roots_on(method: Method, modes: Modes) -> Array:
         return np.stack([np.where((mean * np.conj(odd + even)).real < 0, -mean, mean)])
 
 
-def roots(method: Method, courant: Scalar, r: Scalar, xi: Array) -> Array:
-    return roots_on(method, Modes(courant, r, xi, method.space))
+def roots(method: Method, frozen: Frozen, xi: Array) -> Array:
+    return roots_on(method, Modes(frozen, xi, method.space))
 
 
 def largest(gains: Array) -> Array:
@@ -62,23 +65,23 @@ def largest(gains: Array) -> Array:
     return np.asarray(np.fmin(np.abs(gains).max(axis=0), 1e300))
 
 
-def long_wave_gain(method: Method, courant: float, r: float, xi: Array) -> Array:
+def long_wave_gain(method: Method, frozen: Frozen, xi: Array) -> Array:
     """The gain that stands for the solution, for ξ small enough that it lies near 1."""
-    found = roots(method, courant, r, xi)
+    found = roots(method, frozen, xi)
     if method.richardson == "passive":
         return method.extrapolate(found[0], found[1])
     return np.asarray(np.choose(np.abs(found - 1).argmin(axis=0), found))
 
 
-def branches(method: Method, courant: float, r: float, xi: Array) -> Array:
+def branches(method: Method, frozen: Frozen, xi: Array) -> Array:
     """Gains along rising ξ from near 0: the physical one, then any computational one.
 
     Passive extrapolation has no single gain; this is the gain of its first step.
     """
     if method.scheme.levels == 2:
-        return long_wave_gain(method, courant, r, xi)[None]
+        return long_wave_gain(method, frozen, xi)[None]
     with np.errstate(all="ignore"):
-        a, b = companion(method, courant, r, xi)
+        a, b = companion(method, frozen, xi)
         square = a**2 + 4 * b
         # Follow one sheet of the root. The nudge picks a side where two roots meet.
         angle = np.unwrap(np.nan_to_num(np.angle(square + 1e-12j)))

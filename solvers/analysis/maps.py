@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.analysis.gain import largest, roots, roots_on
-from solvers.analysis.stability import XI, direction
+from solvers.analysis.stability import XI
 from solvers.arrays import Array
 from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
 from solvers.space.modes import Modes
 from solvers.space.stencils import SPACES
 
@@ -25,7 +26,7 @@ class MapPlane:
     up: str  # "beta", "gamma", "cfl" or "r"
     width: float
     height: float
-    unit: tuple[float, float] = (0.0, 0.0)  # (c, r) at height 1, on a map over ξ
+    unit: Frozen | None = None  # the equation at height 1, on a map over ξ
 
     @property
     def control(self) -> str:
@@ -53,24 +54,22 @@ def weight_plane(method: Method, up: str, height: float, weight: float = 0.0) ->
     return MapPlane(neutral, name, up, _roomy(1.5, weight) if name == "theta1" else 1.0, height)
 
 
-def locate(method: Method, timing: Timing) -> tuple[MapPlane, Marker]:
-    """The plane that suits a method, and where the run lies on it."""
+def locate(method: Method, timing: Timing, frozen: Frozen) -> tuple[MapPlane, Marker]:
+    """The plane that suits a method, and where the run lies on it, as `frozen` stands for it."""
     name = method.scheme.weight
     # The larger of γ and β. Both are in proportion to Δt, so changing the step keeps the plane.
-    diffusive = not timing.cfl or 2 * timing.r > abs(timing.courant) / 2 * (1 + 1e-9)
+    diffusive = not timing.cfl or 2 * timing.r > abs(frozen.lead) / 2 * (1 + 1e-9)
     control = timing.r if diffusive else timing.cfl
     if name and method.scheme.method_of_lines and method.richardson == "off":
         space = SPACES[method.space]
         stencil = space.second if diffusive else space.first
         reach = float(np.abs(stencil.symbol(np.linspace(0, np.pi, 721))).max() / 2)
-        top = reach * (timing.r if diffusive else abs(timing.courant))
+        top = reach * (timing.r if diffusive else abs(frozen.lead))
         weight = float(getattr(method.knobs, name))
         up, least = ("gamma", 3.0) if diffusive else ("beta", 2.0)
         plane = weight_plane(method, up, _roomy(least, top), weight)
         return plane, Marker((weight, 0.0), (weight, top), top / control if control else reach)
-    c, r = direction(timing.courant, timing.r)
-    scale = (abs(timing.courant) or timing.r) / control if control else 1.0
-    unit = (float(f"{c * scale:.10g}"), float(f"{r * scale:.10g}"))
+    unit = frozen.direction.scaled(float(f"{frozen.measure / control:.10g}") if control else 1.0)
     up, least = ("r", 1.5) if diffusive else ("cfl", 4.0)
     plane = MapPlane(method, "xi", up, math.pi, _roomy(least, control), unit)
     return plane, Marker((0.0, control), (math.pi, control), 1.0)
@@ -81,9 +80,8 @@ def gain_map(plane: MapPlane, samples: int = SAMPLES) -> tuple[Array, Array, Arr
     x, y = np.linspace(0, plane.width, samples), np.linspace(0, plane.height, samples)
     column = np.maximum(y, plane.height * 1e-3)[:, None]  # at 0 every scheme has |g| = 1
     method = plane.method
-    if plane.across == "xi":
-        c, r = plane.unit
-        found = roots(method, c * column, r * column, np.maximum(x, XI[10])[None])
+    if plane.unit is not None:
+        found = roots(method, plane.unit.scaled(column), np.maximum(x, XI[10])[None])
     else:
         swept = replace(method.knobs, **{plane.across: x})  # type: ignore[arg-type]
         z = (-2j if plane.up == "beta" else -2 + 0j) * column + 0 * x

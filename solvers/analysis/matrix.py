@@ -13,6 +13,7 @@ from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
 from solvers.space.banded import StepFailure
 from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
 
 # A boundary mode is trapped at the end or bounces between the ends, so a small grid shows
 # it best: on a large one its radius nears 1 and the eigenvalues lose their accuracy.
@@ -26,19 +27,17 @@ def matrix_size(n: int) -> int:
 
 
 @cached
-def eigenvalues(
-    method: Method, courant: float, r: float, boundary: str, closure: str, size: int
-) -> Array:
+def eigenvalues(method: Method, frozen: Frozen, boundary: str, closure: str, size: int) -> Array:
     """Per step, for frozen coefficients and zero boundary data on `size` intervals."""
     report(0)
     if method.richardson == "passive":
-        fine = eigenvalues(method.on_doubled_grid, courant, 2 * r, boundary, closure, size)
-        return np.concatenate(
-            [eigenvalues(method.plain, courant, r, boundary, closure, size), fine**2]
-        )
+        fine = eigenvalues(method.on_doubled_grid, frozen.refined(2, 2), boundary, closure, size)
+        return np.concatenate([eigenvalues(method.plain, frozen, boundary, closure, size), fine**2])
+    courant, r, lead = float(frozen.courant), float(frozen.r), float(frozen.lead)
+    source = Formula.read(f"{frozen.reaction} u" if frozen.reaction else "0", ["u"])
     kinds = end_kinds(boundary, (courant, courant))
-    equation = Equation(0, size, Formula.of(courant), r, boundary, end_kinds=kinds)
-    timing = Timing(size, 1.0, 1, 1.0, abs(courant), courant, r, "dt")
+    equation = Equation(0, size, Formula.of(courant), r, boundary, source=source, end_kinds=kinds)
+    timing = Timing(size, 1.0, 1, 1.0, abs(lead), lead, r, "dt")
     stepper = grid_stepper([method], equation, timing, closure)
     looks_back = boundary == "inflow" and bool(CLOSURES[closure].previous)
     deep = method.scheme.levels == 3 or looks_back
@@ -57,32 +56,29 @@ def eigenvalues(
 
 
 def spectral_radius(
-    method: Method, courant: float, r: float, boundary: str, closure: str, size: int
+    method: Method, frozen: Frozen, boundary: str, closure: str, size: int
 ) -> float:
-    return float(np.abs(eigenvalues(method, courant, r, boundary, closure, size)).max())
+    return float(np.abs(eigenvalues(method, frozen, boundary, closure, size)).max())
 
 
 @cached
 def bounded_limit(
     method: Method,
-    courant: float,
-    r: float,
+    frozen: Frozen,
     boundary: str,
     closure: str,
     size: int,
     known_unstable: float | None = None,
 ) -> float | None:
     """As `step_limit`, with the boundary taken into account."""
-    interior = step_limit(method, courant, r)[0]
+    interior = step_limit(method, frozen).scale
     if interior == 0:
         return 0.0
 
     def grows(scale: float) -> bool:
-        return (
-            spectral_radius(method, scale * courant, scale * r, boundary, closure, size) > 1 + SLACK
-        )
+        return spectral_radius(method, frozen.scaled(scale), boundary, closure, size) > 1 + SLACK
 
-    unit = 1 / max(abs(courant), r)
+    unit = 1 / frozen.size
     top = known_unstable or (256 * unit if interior is None else interior * 0.9999)
     low = 0.0
     for high in [s * unit for s in (0.1, 0.7, 3, 16) if s * unit < top] + [top]:

@@ -13,15 +13,16 @@ from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import System
 from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
 from solvers.space.stencils import SPACES
 
 
-def _term_orders(method: Method, courant: float, r: float, time: int) -> dict[int, int]:
+def _term_orders(method: Method, frozen: Frozen, time: int) -> dict[int, int]:
     """The order at which the error in each μₘ falls, as n doubles and the steps multiply so."""
     sizes = []
     for level in range(2, 8):
         cells, steps = 2.0**level, float(time) ** level
-        errors = error_series(method, courant * cells / steps, r * cells**2 / steps)
+        errors = error_series(method, frozen.refined(cells, steps))
         if errors is None:
             return {}
         sizes.append(np.abs(errors) * steps / cells ** np.arange(TERMS))
@@ -32,30 +33,29 @@ def _term_orders(method: Method, courant: float, r: float, time: int) -> dict[in
     return {m: max(0, round(rate)) for m, rate in enumerate(rates) if np.isfinite(rate)}
 
 
-def derived_order(method: Method, courant: float, r: float, space: int, time: int) -> int | None:
+def derived_order(method: Method, frozen: Frozen, space: int, time: int) -> int | None:
     """The order of one long wave's error, on a ladder that multiplies n and the steps so.
 
     0 if it does not converge; None if the error is below round-off.
     """
-    if space > 1 and (orders := _term_orders(method, courant, r, time)):
+    if space > 1 and (orders := _term_orders(method, frozen, time)):
         return min(orders.values())
     # Otherwise the series is too short to hold the error, or does not exist: follow one wave.
-    xi = 0.06 / max(1.0, abs(courant), math.sqrt(r))
+    xi = 0.06 / max(1.0, abs(frozen.courant), math.sqrt(frozen.r))
     if space == 1:  # the grid stays, so take an ordinary wave and a step that is already small
-        size = 100 * max(abs(courant), r) or 1.0
-        xi, courant, r = 1.0, courant / size, r / size
+        xi, frozen = 1.0, frozen.refined(1, 100 * frozen.size or 1.0)
     rates = []
     for level in range(3):
         cells, steps = space**level, time**level
-        c, d = courant * cells / steps, r * cells**2 / steps
+        finer = frozen.refined(cells, steps)
         with np.errstate(all="ignore"):
-            rates.append(steps * np.log(long_wave_gain(method, c, d, np.array([xi / cells]))[0]))
+            rates.append(steps * np.log(long_wave_gain(method, finer, np.array([xi / cells]))[0]))
     if not np.isfinite(rates).all():
         return 0
     if space == 1:
         errors = np.abs(np.diff(rates))
     else:
-        errors = np.abs(np.array(rates[:2]) + 1j * courant * xi + r * xi**2)
+        errors = np.abs(np.array(rates[:2]) + 1j * frozen.courant * xi + frozen.r * xi**2)
     if errors[1] < 3e-15:
         return None
     return max(0, round(math.log2(max(errors[0], 1e-300) / errors[1])))
@@ -68,7 +68,7 @@ def ladder_objection(method: Method, refine: str) -> str | None:
     tied = "dx" in method.scheme.reads or method.richardson != "off"
     if not tied and not method.scheme.method_of_lines:
         # As Δt → 0 a step must leave every mode alone, which Lax–Friedrichs's mean does not.
-        tied = bool(abs(long_wave_gain(method, 1e-9, 1e-9, np.array([1.0]))[0] - 1) > 1e-6)
+        tied = bool(abs(long_wave_gain(method, Frozen(1e-9, 1e-9), np.array([1.0]))[0] - 1) > 1e-6)
     return "needs a grid ladder" if tied else None
 
 
@@ -103,7 +103,7 @@ def expected_order(
     if not scheme.method_of_lines and (scheme.id == "custom" or refine == "time"):
         if scheme.id == "custom" and equation.velocity.constant is None:
             return None  # a Fourier mode says nothing of the terms that a variable speed adds
-        return derived_order(method, timing.courant, timing.r, space, time)
+        return derived_order(method, timing.frozen, space, time)
     in_time = scheme.time_order(method.knobs)
     assert in_time is not None
     if refine == "time":
@@ -113,6 +113,8 @@ def expected_order(
     by_step = [in_time, in_time + (2 if scheme.symmetric and in_time == 2 else 1)]
     in_space = SPACES[method.space].order
     by_cell = [in_space, in_space + 2] if scheme.method_of_lines else []
+    if _errors_cancel(method, equation, timing):
+        by_step, by_cell = [in_time + 1], by_cell[1:]
     if "dx" in scheme.reads:  # a weight tied to the grid adds an error in Δx²
         by_cell += [2, 4]
     caps = _boundary_caps(method, equation, closure)
@@ -123,6 +125,18 @@ def expected_order(
         # Interpolation errs by Δx⁴ in every step; diffusion hands on r times that.
         caps.append(2 if equation.nu else 4)
     return min([by_step[0] * int(math.log2(time)), *by_cell, *caps])
+
+
+def _errors_cancel(method: Method, equation: Equation, timing: Timing) -> bool:
+    """At one r, such as ⅙ for FTCS, the leading errors in time and space are equal and opposite."""
+    plain = method.scheme.method_of_lines and method.richardson == "off"
+    if not (plain and equation.constant_coefficient and timing.set_by == "r" and not timing.cfl):
+        return False
+    errors = error_series(method, timing.frozen)
+    cancels = errors is not None and abs(errors[4]) < 1e-5 * timing.r
+    # A ghost point is second order, unless the solution is even about the end.
+    insulated = all(not np.any(data(equation.times(32))) for data in equation.end_data)
+    return cancels and method.space == "central2" and (equation.boundary != "neumann" or insulated)
 
 
 def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int]:
@@ -139,12 +153,12 @@ def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int
 def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
     """The equation that a scheme really solves, if it is not the one posed."""
     space, time = timing.ladder_factors("grid")
-    if derived_order(method, timing.courant, timing.r, space, time) != 0:
+    if derived_order(method, timing.frozen, space, time) != 0:
         return None
     mu = modified_equation(method, timing)
     if mu is None:
         return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
-    lasting = [m for m, p in _term_orders(method, timing.courant, timing.r, time).items() if not p]
+    lasting = [m for m, p in _term_orders(method, timing.frozen, time).items() if not p]
     if lasting and lasting[0] > 2:
         held = "Δt/Δx" if time == 2 else "r"
         term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)

@@ -9,6 +9,7 @@ from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
 from solvers.space.modes import Modes
 
 WAVENUMBERS = np.maximum(np.linspace(0, np.pi, 129), 1e-4)
@@ -24,11 +25,11 @@ class Branch:
     group_velocity: Array
 
 
-def dispersion(method: Method, timing: Timing) -> list[Branch]:
-    c, step = timing.courant, 1e-5
+def dispersion(method: Method, frozen: Frozen) -> list[Branch]:
+    c, step = frozen.courant, 1e-5
     xi = (WAVENUMBERS[:, None] + [-step, 0, step]).ravel()
     found = []
-    for index, triples in enumerate(branches(method, c, timing.r, xi)):
+    for index, triples in enumerate(branches(method, frozen, xi)):
         before, gain, after = triples.reshape(-1, 3).T
         with np.errstate(all="ignore"):
             # A root that starts at −1 flips sign every step; its speed is that of the envelope.
@@ -57,10 +58,10 @@ def has_region(method: Method) -> bool:
     return method.scheme.method_of_lines and method.richardson == "off"
 
 
-def operator_eigenvalues(space: str, timing: Timing) -> Array:
+def operator_eigenvalues(space: str, frozen: Frozen, n: int) -> Array:
     """Of Δt L on a periodic grid, thinned to about 100."""
-    count = min(timing.n, 96)
-    return Modes(timing.courant, timing.r, 2 * np.pi * np.arange(count) / count, space).z
+    count = min(n, 96)
+    return Modes(frozen, 2 * np.pi * np.arange(count) / count, space).z
 
 
 def stability_region(method: Method, timing: Timing, real: Array, imaginary: Array) -> Array:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solvers.analysis.caveats import caveats, instability
+from solvers.analysis.verdict import verdict
 from solvers.arrays import Array
 from solvers.errors import InputError
 from solvers.experiment import Experiment
@@ -15,6 +17,7 @@ from solvers.homework.slips import slips
 from solvers.homework.submission import Series, Submission
 from solvers.runs.budget import Cost, run_cost
 from solvers.runs.norms import error_norms
+from solvers.runs.reference import Reference, reference_for
 from solvers.runs.simulation import Simulation, simulate
 from solvers.schemes import SCHEMES
 
@@ -39,7 +42,7 @@ class Placed:
 class Comparison:
     finding: str
     ranking: pd.DataFrame  # nearest first
-    errors: dict[str, float]  # of the submission, against the exact solution
+    errors: dict[str, float | None]  # of the submission, against the exact solution
     u: Array
     run: Simulation
     notes: tuple[str, ...]
@@ -125,6 +128,24 @@ def _finding(ranking: pd.DataFrame) -> str:
     )
 
 
+def _notes(
+    run: Simulation, ranking: pd.DataFrame, errors: dict[str, float | None], reference: Reference
+) -> tuple[str, ...]:
+    """Those of a run of the schemes that the file may be; of all, if every one has diverged."""
+    fits = ranking[ranking["matches"] | ranking["slip"].notna()]
+    near = ranking if ranking["linf"].isna().all() else fits if len(fits) else ranking[:1]
+    experiment = run.experiment
+    found = [
+        verdict(experiment, method, track)
+        for method, track in zip(experiment.methods, run.tracks, strict=True)
+        if method.name in set(near["name"])
+    ]
+    notes = [*experiment.equation.warnings, *filter(None, [reference.note])]
+    if reference.doubts and None in errors.values():
+        notes.append("Where your error is unknown, the reference run is too coarse to measure it.")
+    return (*notes, *instability(found), *caveats(experiment, found))
+
+
 def compare_placed(placed: Placed) -> Comparison:
     experiment, u = placed.experiment, placed.u
     run, timing = simulate(experiment), experiment.timing
@@ -153,7 +174,10 @@ def compare_placed(placed: Placed) -> Comparison:
                 if matches and row["slip"] is None:
                     row.update(slip=slip, slip_linf=linf)
     ranking = pd.DataFrame(rows).sort_values("linf", kind="stable", ignore_index=True)
-    errors = error_norms(own, run.exact, timing.dx, timing.n)
+    reference = reference_for(
+        experiment.equation, timing, (0, timing.steps), [own], experiment.norm
+    )
+    errors = reference.errors(own, timing)
     finding = _finding(ranking)
     for row, result in zip(rows, run.results, strict=True):
         if not row["matches"]:
@@ -161,4 +185,6 @@ def compare_placed(placed: Placed) -> Comparison:
         noise = amplified_round_off(own - result.frames[-1], experiment, result.method)
         if np.abs(noise).max() > row["linf"] / 2:
             finding += f" The gap from {row['name']} is round-off, grown by its unstable step."
-    return Comparison(finding, ranking, errors, own, run, placed.notes + run.notes)
+    return Comparison(
+        finding, ranking, errors, own, run, placed.notes + _notes(run, ranking, errors, reference)
+    )

@@ -21,7 +21,7 @@ def amplified_round_off(gap: Array, experiment: Experiment, method: Method) -> A
     modes = np.fft.rfft(gap)
     xi = 2 * np.pi * np.arange(len(modes)) / len(gap)
     with np.errstate(over="ignore"):
-        growth = largest(roots(method, timing.courant, timing.r, xi)) ** (timing.steps + 1)
+        growth = largest(roots(method, timing.frozen, xi)) ** (timing.steps + 1)
         noise = 4 * len(gap) * np.finfo(float).eps * survey(equation, timing.n).scale * growth
     return np.fft.irfft(modes * ((growth > 1e3) & (np.abs(modes) <= noise)), len(gap))
 

@@ -38,7 +38,7 @@ def case(scheme: str, cfl: float) -> list[Row]:
         found.append(claim(
             f"{scheme}, CFL {cfl:g}, {closure}", stable_word(_published(scheme, closure, cfl)),
             stable_word(bounded), run, scheme=scheme, closure=closure, cfl=cfl,
-            spectral_radius=verdict(run, run.methods[0]).spectral_radius,
+            spectral_radius=verdict(run, run.methods[0]).found.radius,
             diverged_at=result.diverged_at,
         ))  # fmt: skip
     return found

@@ -9,7 +9,7 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.papers.claim import Row
-from solvers.runs.convergence import end_states
+from solvers.runs.march import end_states
 from solvers.runs.norms import error_norm
 from solvers.runs.reference import reference_for
 

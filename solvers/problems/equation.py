@@ -104,9 +104,9 @@ class Equation:
     def initial_values(self, x: Array) -> Array:
         return np.asarray(self.initial.limit("x", 1e-10 * self.length, (1, -1), x=x) + 0 * x)
 
-    def starting_level(self, n: int) -> Array:
+    def starting_level(self, n: int, values: Array | None = None) -> Array:
         """The initial data on the grid, with given boundary values taking their places."""
-        u = self.initial_values(self.grid(n))
+        u = self.initial_values(self.grid(n)) if values is None else values.copy()
         for index, kind, data in zip((0, -1), self.end_kinds, self.end_data, strict=True):
             if kind == "value":
                 u[index] = data(self.t_start)

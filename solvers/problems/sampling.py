@@ -76,6 +76,7 @@ class Misfit:
     lost: float  # the gap between the two, as a share of all that the formula varies by
     astray: float  # the area between the two, as such a share
     missed: float  # the height of a peak between two points, as a share of the range
+    weighed: bool  # whether `meant` can be trusted: the formula is not too fine for this look too
 
     @property
     def resolved(self) -> bool:
@@ -108,4 +109,5 @@ def misfit(profile: Profile, low: float, high: float, cells: int, marks: Array) 
         float(abs(weights @ (true - lines)) / varies),
         float(weights @ np.abs(true - lines) / varies),
         float(beyond.max() / max(np.ptp(true), 0.01 * np.abs(true).max(), 1e-300)),
+        bool(abs(np.diff(true.reshape(-1, 3), 2)[:, 0]) @ weights[1::3] < 0.02 * varies),
     )

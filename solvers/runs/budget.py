@@ -4,56 +4,21 @@ The rates are rough figures for one core; see docs/hosting.md.
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from solvers.analysis.anatomy import cost_per_step
 from solvers.errors import BudgetError
 from solvers.experiment import Experiment
 from solvers.problems.equation import Equation
-from solvers.problems.exact import ColeHopf, FourierSeries
+from solvers.problems.exact import ColeHopf
 from solvers.runs.convergence import rungs_needed
+from solvers.runs.effort import NANO, march_seconds
+from solvers.runs.plans import plans
 from solvers.runs.progress import watching
-from solvers.runs.reference import reference_plan
-from solvers.runs.stepping import batches
 from solvers.runs.timing import Timing
-from solvers.schemes.method import Method
 
-NANO, MICRO = 1e-9, 1e-6
 OVERRUN = 4  # times the budget, before a job whose estimate was too low is stopped
-
-
-def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -> float:
-    method, points = batch[0], timing.n * len(batch)
-    scheme = method.scheme
-    formulas = (equation.velocity, equation.flux, equation.source)
-    nodes = sum(formula.size for formula in formulas if formula.names)
-    terms = 1 + (equation.nu > 0) + equation.has_flux
-    width = {"central2": 1, "central4": 2, "compact4": 6}[method.space]
-    evaluation = (8 * terms + 0.6 * nodes) * MICRO + points * (1.5 * terms * width + nodes) * NANO
-    if equation.boundary != "periodic":
-        evaluation += (300 if isinstance(equation.exact, ColeHopf | FourierSeries) else 50) * MICRO
-    evaluations = float(cost_per_step(method.plain, timing)[0] or 1)
-    if not scheme.method_of_lines:
-        evaluations = 3.0 + len(scheme.formula) / 20 * (scheme.id == "custom")
-    seconds = evaluations * evaluation
-    if scheme.implicit:
-        solve = 5 * MICRO + points * 15 * width**2 * NANO
-        refactors = not equation.linear or "t" in equation.velocity.names | equation.source.names
-        seconds += solve + (3 * (solve + evaluation) if refactors else 0)
-    return seconds
-
-
-def march_seconds(
-    methods: Sequence[Method], equation: Equation, timing: Timing, frames: int, fast: bool = True
-) -> float:
-    doubled = [method.plain for method in methods if method.richardson != "off"]
-    seconds = march_seconds(doubled, equation, timing.refined(2, 2), frames, fast) if doubled else 0
-    if fast and equation.diagonal:
-        return seconds + len(methods) * timing.n * (400 + 25 * frames) * NANO
-    each_step = sum(_step_seconds(batch, equation, timing) for batch in batches(methods, timing))
-    return seconds + timing.steps * each_step
 
 
 def _exact_seconds(equation: Equation, timing: Timing, frames: int) -> float:
@@ -61,6 +26,11 @@ def _exact_seconds(equation: Equation, timing: Timing, frames: int) -> float:
     if isinstance(equation.exact, ColeHopf):
         per_point = 15 * len(equation.exact.lags(min(equation.t_end, 1.2 / equation.nu)))
     return (frames + 1) * timing.n * per_point * NANO
+
+
+def _reference_seconds(equation: Equation, timing: Timing) -> float:
+    """Of the first attempt. Those that may follow have an allowance of their own."""
+    return sum(1.4 * plan.seconds(0) for plan in plans(equation, timing)[:1])
 
 
 @dataclass(frozen=True)
@@ -74,10 +44,8 @@ def run_cost(experiment: Experiment, frames: int = 1, fast: bool = True) -> Cost
     seconds = march_seconds(methods, equation, timing, frames, fast)
     rows = len(methods) * (1 + 2 * (experiment.richardson == "passive")) + 3
     if equation.exact is None:
-        method, space, steps = reference_plan(equation, timing)
-        fine = timing.refined(2 * space, 2 * steps)
-        seconds += 1.3 * march_seconds([method], equation, fine, frames)
-        rows += 2 * space
+        seconds += _reference_seconds(equation, timing)
+        rows += max((plan.factors(0)[0] for plan in plans(equation, timing)[:1]), default=0)
     else:
         seconds += _exact_seconds(equation, timing, frames)
     return Cost(seconds, timing.n * (rows * (frames + 1) + _workspace(experiment)))
@@ -97,6 +65,8 @@ def ladder_cost(experiment: Experiment, levels: int) -> Cost:
         march_seconds(methods, equation, timing, 1) + _exact_seconds(equation, timing, 0)
         for timing in timings
     )
+    if equation.exact is None and experiment.refine == "grid":
+        seconds += _reference_seconds(equation, experiment.timing)
     finest = max(timing.n for timing in timings)
     return Cost(seconds, finest * (4 * len(methods) + _workspace(experiment)))
 

@@ -7,27 +7,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from solvers.analysis.caveats import caveats, instability
+from solvers.analysis.judgement import unstable_inside
 from solvers.analysis.order import (
     closure_cap,
     expected_order,
     inconsistency,
     ladder_objection,
 )
-from solvers.analysis.stability import interior_growth
+from solvers.analysis.verdict import verdicts
 from solvers.arrays import Array
-from solvers.cache import cached
+from solvers.errors import SettingError
 from solvers.experiment import Experiment
 from solvers.problems.equation import Equation
 from solvers.problems.resolution import roughness
-from solvers.problems.survey import survey
-from solvers.runs.march import march
+from solvers.runs.course import solution_scale
+from solvers.runs.march import end_states
 from solvers.runs.norms import NORMS, error_norm
-from solvers.runs.reference import reference_for
+from solvers.runs.reference import reference_for, why_no_solution
 from solvers.runs.timing import Timing
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
 
-COLUMNS = ["scheme", "n", "dt", "norm", "error", "order", "expected", "note", "richardson", "steps"]
+COLUMNS = [
+    "scheme",
+    "n",
+    "dt",
+    "norm",
+    "error",
+    "order",
+    "expected",
+    "note",
+    "richardson",
+    "steps",
+    "stable",
+]
 Row = dict[str, Any]
 
 
@@ -42,13 +56,6 @@ def rungs_needed(experiment: Experiment, level: int) -> list[Timing]:
         return [rung(experiment, k) for k in (level, experiment.levels + 1, experiment.levels + 2)]
     last = level + (experiment.equation.exact is None)
     return [rung(experiment, k) for k in range(level, last + 1)]
-
-
-@cached
-def end_states(
-    methods: tuple[Method, ...], equation: Equation, timing: Timing, closure: str
-) -> list[Track]:
-    return march(methods, equation, timing, closure, np.array([timing.steps]))
 
 
 def _expected(experiment: Experiment, method: Method) -> float | None:
@@ -75,8 +82,20 @@ def _round_off(experiment: Experiment, timings: list[Timing], target: Array) -> 
     equation, timing = experiment.equation, timings[0]
     steps = max(t.steps for t in timings)
     growth = 8 + (0.5 * steps if equation.diagonal else 2 * math.sqrt(steps))
-    noise = np.full_like(target, np.finfo(float).eps * survey(equation, timing.n).scale * growth)
+    noise = np.full_like(target, np.finfo(float).eps * solution_scale(equation, timing.n) * growth)
     return float(NORMS[experiment.norm].measure(noise, target, timing.dx, timing.n))
+
+
+def _astray(experiment: Experiment, u: Array, finer: Array) -> bool:
+    """Two levels may agree on a false shock, or on a wave that both have damped away."""
+    equation, timing = experiment.equation, experiment.timing
+    reference = reference_for(equation, timing, (timing.steps,))
+    stride = len(u) // timing.n if equation.boundary == "periodic" else (len(u) - 1) // timing.n
+    true = reference.errors(u[::stride], timing)["l1"]
+    if true is None or reference.floors is None or true <= 100 * reference.floors["l1"]:
+        return False
+    gap = np.abs(u - finer)  # errors at order ½ add up to 3.4 times the first difference
+    return bool(true > 6 * timing.dx * max(gap[::stride].sum(), gap.sum() / stride))
 
 
 def _measure(
@@ -90,7 +109,32 @@ def _measure(
         return None, "finer run diverged"
     target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
     error = error_norm(experiment.norm, tracks[0].frames[0], target, timing.dx, timing.n)
+    by_levels = experiment.equation.exact is None and experiment.refine == "grid"
+    if by_levels and _astray(experiment, tracks[0].frames[0], target):
+        return None, "far from the reference"
     return error, "round-off" if error <= _round_off(experiment, timings, target) else None
+
+
+def _no_solution(experiment: Experiment) -> str | None:
+    equation = experiment.equation
+    return why_no_solution(equation) if equation.exact is None else None
+
+
+def _unstable(experiment: Experiment, level: int) -> set[Method]:
+    """On the first level by the whole verdict; on later ones, by von Neumann's test."""
+    equation, timing = experiment.equation, rung(experiment, level)
+    found = verdicts(experiment)
+    if level == 0:
+        return {v.method for v in found if not v.stable}
+    try:
+        return {
+            v.method
+            for v in found
+            if (v.found.cause == "boundary" and experiment.refine == "grid")
+            or unstable_inside(v.method.with_dx(timing.dx), equation, timing)
+        }
+    except SettingError:
+        return set()
 
 
 def ladder(experiment: Experiment) -> Iterator[list[Row]]:
@@ -99,21 +143,28 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
     runnable = tuple(method for method, refusal in refusals.items() if refusal is None)
     expected = {method: _expected(experiment, method) for method in runnable}
     last: dict[Method, float | None] = {}
+    equation = experiment.equation
     for level in range(experiment.levels):
         timings = rungs_needed(experiment, level)
         timing = timings[0]
-        runs = [end_states(runnable, experiment.equation, t, experiment.closure) for t in timings]
+        runs, fault = [], "no solution" if _no_solution(experiment) else None
+        try:
+            runs = [
+                end_states(runnable, equation, t, experiment.closure) for t in timings * (not fault)
+            ]
+        except SettingError as pole:  # a finer grid may have a point on a pole of the data
+            fault = f"{pole.setting} is not finite"
+        unstable = _unstable(experiment, level)
         rows = []
         for method in experiment.methods:
-            error, order, note = None, None, refusals[method]
+            error, order, note = None, None, refusals[method] or fault
             if note is None:
                 tracks = [run[runnable.index(method)] for run in runs]
                 error, note = _measure(experiment, method, timings, tracks)
                 before, last[method] = last.get(method), None if note else error
                 if before and error and not note:
                     order = math.log2(before / error)
-                    at_level = method.with_dx(timing.dx)
-                    if order < 0 and interior_growth(at_level, timing.courant, timing.r).grows:
+                    if order < 0 and method in unstable:
                         order, note = None, "unstable"
             rows.append(
                 {
@@ -127,27 +178,65 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
                     "note": note,
                     "richardson": method.richardson,
                     "steps": timing.steps,
+                    "stable": method not in unstable,
                 }
             )
         yield rows
 
 
-def as_table(levels: list[list[Row]]) -> pd.DataFrame:
+def as_table(experiment: Experiment, levels: list[list[Row]]) -> pd.DataFrame:
     """Scheme by scheme, each from its coarsest level up."""
     rows = [row for scheme in zip(*levels, strict=True) for row in scheme]
     numbers = dict.fromkeys(("error", "order", "expected"), float)
-    return pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
+    warnings = ladder_warnings(experiment, levels)
+    table["notes"] = [list(warnings) for _ in rows]
+    table.attrs["notes"] = [*warnings, *ladder_notes(experiment, levels)]
+    return table
 
 
 def converge(experiment: Experiment) -> pd.DataFrame:
     """Errors and observed orders on the experiment's ladder. NaN where `note` says why."""
-    return as_table(list(ladder(experiment)))
+    return as_table(experiment, list(ladder(experiment)))
+
+
+def finer_instability(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """Names the schemes that are stable at the step chosen, and not on a later level."""
+    later = []
+    for method, rows in zip(experiment.methods, zip(*levels, strict=True), strict=False):
+        first = next((row for row in rows if not row["stable"]), rows[0])
+        if first is not rows[0]:
+            later.append(f"{method.name} at N = {first['n']}, Δt = {first['dt']:.3g}")
+    return [f"The step turns unstable for {'; '.join(later)}."] if later else []
+
+
+def ladder_warnings(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """What a run of the first level would say, and what the later levels add."""
+    found = verdicts(experiment)
+    notes = [
+        *experiment.equation.warnings,
+        *instability(found),
+        *finer_instability(experiment, levels),
+    ]
+    return [*notes, *caveats(experiment, found), *gap_notes(experiment, levels)]
+
+
+def gap_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """Why some errors are missing."""
+    if reason := _no_solution(experiment):
+        return [f"No error is shown, because {reason}."]
+    if any(row["note"] == "far from the reference" for rows in levels for row in rows):
+        return [
+            "Where a run is far from the reference, it is near the next level but not near the "
+            "solution, so that difference is not shown as its error."
+        ]
+    return []
 
 
 def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """What a reader must know to read the table rightly."""
     notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
-    explained = experiment.refine == "grid" and roughness(experiment.equation)
+    explained = experiment.refine == "grid" and _rough(experiment.equation)
     if explained or len(levels) < experiment.levels:
         return notes
     short = [
@@ -161,6 +250,12 @@ def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
             "a stable run, a smooth solution and small enough steps."
         )
     return notes
+
+
+def _rough(equation: Equation) -> str | None:
+    """Diffusion rounds a corner at once, at no cost to second order."""
+    rough = roughness(equation)
+    return None if rough == "a corner" and equation.nu else rough
 
 
 def _time_notes(experiment: Experiment) -> list[str]:
@@ -182,7 +277,7 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("That doubles r, which an explicit scheme may not survive.")
     if equation.exact is None:
         notes.append("No exact solution: each error is the difference from the next level.")
-    if rough := roughness(equation):
+    if rough := _rough(equation):
         notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
     elif equation.has_flux and not equation.linear and not equation.nu:
         notes.append("With no diffusion a shock may form; the expected orders hold until it does.")

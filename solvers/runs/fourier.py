@@ -21,7 +21,7 @@ Jump = Callable[[Array, int, int], Array]
 
 
 def _one_step(method: Method, timing: Timing, xi: Array) -> Jump:
-    stepper = mode_stepper(method, timing.courant, timing.r, xi)
+    stepper = mode_stepper(method, timing.frozen, xi)
     gains = [stepper.advance(np.ones_like(xi, complex), None, k) for k in range(stepper.period)]
 
     @cache
@@ -35,8 +35,8 @@ def _one_step(method: Method, timing: Timing, xi: Array) -> Jump:
 
 def _two_step(method: Method, timing: Timing, xi: Array) -> Jump:
     one = np.ones_like(xi, complex)
-    first = mode_stepper(method, timing.courant, timing.r, xi).advance(one, None, 0)
-    by_current, by_previous = companion(method, timing.courant, timing.r, xi)
+    first = mode_stepper(method, timing.frozen, xi).advance(one, None, 0)
+    by_current, by_previous = companion(method, timing.frozen, xi)
     matrix = np.array([[by_current, by_previous], [one, 0 * one]]).transpose(2, 0, 1)
 
     @cache
@@ -55,7 +55,7 @@ def _with_round_off(u: Array, method: Method, timing: Timing, xi: Array) -> Arra
     """The data's spectrum, with no growing mode below the round-off that stepping gives it."""
     spectrum = np.fft.rfft(u)
     floor = 0.25 * np.finfo(float).eps * np.ptp(u) * np.sqrt(len(u))
-    growing = np.abs(roots(method, timing.courant, timing.r, xi)).max(axis=0) > 1 + 1e-12
+    growing = np.abs(roots(method, timing.frozen, xi)).max(axis=0) > 1 + 1e-12
     faint = growing & (np.abs(spectrum) < floor)
     spectrum[faint] = floor * np.exp(1j * np.flatnonzero(faint) ** 2.0)  # scattered phases
     return spectrum

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.cache import cached
 from solvers.problems.equation import Equation
-from solvers.problems.survey import survey
+from solvers.runs.course import solution_scale
 from solvers.runs.fourier import advance_modes
 from solvers.runs.progress import report
 from solvers.runs.stepping import batches, step_batch
@@ -22,17 +23,21 @@ def march(
     closure: str,
     steps: Array,
     fast: bool = True,
+    start: Array | None = None,
 ) -> list[Track]:
-    """Each method's solution at the given steps, which rise. `fast=False` always steps."""
+    """Each method's solution at the given steps, which rise. `fast=False` always steps.
+
+    `start` stands in for the initial data's values on the grid.
+    """
     if not methods:
         return []
     methods = [method.with_dx(timing.dx) for method in methods]
     passive = [method for method in methods if method.richardson == "passive"]
     direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
-    limit = DIVERGED * survey(equation, timing.n).scale
+    limit = DIVERGED * solution_scale(equation, timing.n)
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
-        u = equation.starting_level(timing.n)
+        u = equation.starting_level(timing.n, start)
         if fast and equation.diagonal:
             # In one block, which is large enough for NumPy to ask for huge pages.
             room = np.empty((len(direct), len(steps), len(u)))
@@ -60,3 +65,10 @@ def march(
             coarse.failure or fine.failure,
         )
     return [tracks[method] for method in methods]
+
+
+@cached
+def end_states(
+    methods: tuple[Method, ...], equation: Equation, timing: Timing, closure: str
+) -> list[Track]:
+    return march(methods, equation, timing, closure, np.array([timing.steps]))

@@ -1,23 +1,29 @@
 """Runs an experiment and measures each scheme against the exact solution."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from solvers.analysis.caveats import caveats, instability
+from solvers.analysis.verdict import Verdict, verdicts
 from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment
 from solvers.runs.march import march
-from solvers.runs.norms import NORMS, error_norms
+from solvers.runs.norms import NORMS
 from solvers.runs.reference import reference_for, times_of
-from solvers.runs.track import Track
+from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
 
 
 @dataclass(frozen=True)
 class Result:
-    """One scheme's run. `u` and the errors are those at the end, or None if it diverged."""
+    """One scheme's run. `u` and the errors are those at the end, or None if it diverged.
+
+    An error is also None where the reference run is not accurate enough to measure it.
+    """
 
     method: Method
     frames: Array  # a row for each of the simulation's times; NaN once diverged
@@ -50,8 +56,19 @@ class Simulation:
     times: Array
     exact_frames: Array
     reference: str  # "exact", or "reference" where a finer run stands in for it
-    notes: tuple[str, ...]
+    reference_notes: tuple[str, ...]
     results: tuple[Result, ...]
+    tracks: tuple[Track, ...] = ()
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """Made when first asked for: on the Fourier path they take longer than the run."""
+        return verdicts(self.experiment, self.tracks or None)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        said = caveats(self.experiment, self.verdicts)
+        return (*self.reference_notes, *instability(self.verdicts), *said)
 
     @property
     def t(self) -> float:
@@ -91,11 +108,6 @@ class Simulation:
         }
 
 
-def stop_message(track: Track, when: float) -> str:
-    at = f"at t = {when:.0f}" if 1e3 <= when < 1e9 else f"at t = {when:.4g}"  # as the clock reads
-    return f"stopped {at}: {track.failure}" if track.failure else f"diverged {at}"
-
-
 def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> Simulation:
     """Run every scheme, keeping the start and at most `frames` later levels.
 
@@ -106,20 +118,37 @@ def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> S
     return simulate_at(experiment, experiment.timing.frame_steps(frames), fast)
 
 
+def _withheld(experiment: Experiment, results: list[Result]) -> list[str]:
+    """Names the errors that a reference run is too coarse to measure."""
+    missing: dict[str, list[str]] = {}
+    for result in (r for r in results if r.u is not None):
+        norms = [norm for norm in ("l1", "l2", "linf") if result.errors[norm] is None]
+        if norms or result.errors[experiment.norm] is None:
+            names = " or ".join(NORMS[norm].name for norm in norms or [experiment.norm])
+            missing.setdefault("" if len(norms) == 3 else f"{names} ", []).append(
+                result.method.name
+            )
+    return [
+        f"No {which}error is shown for {', '.join(names)}: the reference run is not accurate "
+        "enough to measure it."
+        for which, names in missing.items()
+    ]
+
+
 def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simulation:
     equation, timing = experiment.equation, experiment.timing
-    reference = reference_for(equation, timing, tuple(steps.tolist()))
     tracks = march(experiment.methods, equation, timing, experiment.closure, steps, fast)
+    ends = [track.frames[-1] for track in tracks if track.stopped is None]
+    reference = reference_for(equation, timing, tuple(steps.tolist()), ends, experiment.norm)
     results = []
     for method, track in zip(experiment.methods, tracks, strict=True):
-        errors: dict[str, float | None] = dict.fromkeys(NORMS)
-        if track.stopped is not None:
-            when = equation.t_start + track.stopped * timing.dt
-            results.append(Result(method, track.frames, errors, when, stop_message(track, when)))
+        if track.stopped is None:
+            results.append(Result(method, track.frames, reference.errors(track.frames[-1], timing)))
             continue
-        if np.isfinite(reference.frames[-1]).all():
-            errors.update(error_norms(track.frames[-1], reference.frames[-1], timing.dx, timing.n))
-        results.append(Result(method, track.frames, errors))
+        when = equation.t_start + track.stopped * timing.dt
+        message = stop_message(track, when)
+        results.append(Result(method, track.frames, dict.fromkeys(NORMS), when, message))
+    withheld = _withheld(experiment, results) if reference.doubts else []
     return Simulation(
         experiment,
         equation.grid(timing.n),
@@ -127,6 +156,7 @@ def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simu
         times_of(equation, timing, steps),
         reference.frames.copy(),
         reference.kind,
-        (*equation.warnings, *filter(None, [reference.note])),
+        (*equation.warnings, *filter(None, [reference.note]), *withheld),
         tuple(results),
+        tuple(tracks),
     )

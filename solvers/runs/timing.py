@@ -9,6 +9,7 @@ from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.problems.equation import Equation
 from solvers.problems.survey import survey
+from solvers.space.frozen import Frozen
 
 MAX_STEPS = 10**9  # beyond this, round-off is all that a run measures
 
@@ -23,13 +24,21 @@ class Timing:
     courant: float  # signed, at the largest wave speed of the run
     r: float
     set_by: str  # "cfl", "r" or "dt"
+    shortened: float = 1.0  # the step taken, over the step asked for
 
-    def refined(self, space: int, time: int) -> "Timing":
-        """With `space` times the intervals and `time` times the steps."""
+    @property
+    def frozen(self) -> Frozen:
+        """The equation at its data's largest wave speed, without its source."""
+        return Frozen(self.courant, self.r)
+
+    def refined(self, space: int, time: float) -> "Timing":
+        """With `space` times the intervals and `time` times the steps, rounded up."""
+        steps = math.ceil(self.steps * time)
+        time = steps / self.steps
         return Timing(
             self.n * space,
             self.dx / space,
-            self.steps * time,
+            steps,
             self.dt / time,
             self.cfl * space / time,
             self.courant * space / time,
@@ -83,6 +92,7 @@ def timing_for(equation: Equation, n: int, cfl: float, r: float, dt: float | Non
         speeds.peak_speed * step / dx,
         equation.nu * step / dx**2,
         set_by,
+        step / allowed[set_by],
     )
     if max(abs(timing.courant), timing.r) > 1e12:
         raise SettingError(set_by, "gives a Courant or diffusion number above 1e12")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from solvers.arrays import Array
 
-DIVERGED = 1e6  # times the scale of the data
+DIVERGED = 1e6  # times the scale of the solution
 
 
 @dataclass(frozen=True)
@@ -12,3 +12,8 @@ class Track:
     frames: Array  # a row for each step asked for; NaN from `stopped` on
     stopped: int | None = None  # the step at which it diverged
     failure: str | None = None  # why, if not by growing
+
+
+def stop_message(track: Track, when: float) -> str:
+    at = f"at t = {when:.0f}" if 1e3 <= when < 1e9 else f"at t = {when:.4g}"  # as the clock reads
+    return f"stopped {at}: {track.failure}" if track.failure else f"diverged {at}"

@@ -6,22 +6,21 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.schemes.scheme import System
+from solvers.space.frozen import Frozen
 from solvers.space.stencils import MIDPOINT, SPACES
 
 
 class Modes(System):
-    """u_t + a u_x = ν u_xx on modes exp(ijξ), in units where Δx = Δt = 1: a = c and ν = r.
+    """A frozen equation on modes exp(ijξ), where ξ may be complex."""
 
-    c, r and ξ broadcast against each other, and ξ may be complex.
-    """
-
-    def __init__(self, courant: Scalar, r: Scalar, xi: Array, space: str) -> None:
-        self.courant, self.r, self.xi, self.space = courant, r, xi, space
+    def __init__(self, frozen: Frozen, xi: Array, space: str) -> None:
+        self.frozen, self.xi, self.space = frozen, xi, space
+        self.courant, self.r = frozen.courant, frozen.r
 
     @classmethod
     def at(cls, z: Array) -> "Modes":
         """The test equation u' = zu, for a method-of-lines scheme."""
-        modes = cls(0.0, 0.0, z, "central2")
+        modes = cls(Frozen(), z, "central2")
         modes.z = z
         return modes
 
@@ -29,17 +28,16 @@ class Modes(System):
     def z(self) -> Array:
         """The eigenvalues of Δt L."""
         space = SPACES[self.space]
-        return np.asarray(
-            self.r * space.second.symbol(self.xi) - self.courant * space.first.symbol(self.xi)
-        )
+        moved = self.r * space.second.symbol(self.xi) - self.courant * space.first.symbol(self.xi)
+        return np.asarray(moved + self.frozen.reaction)
 
     def doubled(self) -> "Modes":
         """The two modes of the doubled grid that this grid cannot tell apart.
 
         They lie along a new first axis. A step there is ½ long and a cell ½ wide.
         """
-        xi = self.xi.reshape((1,) * (np.ndim(self.courant * self.r) - self.xi.ndim) + self.xi.shape)
-        return Modes(2 * self.courant, 4 * self.r, np.stack([xi / 2, xi / 2 + np.pi]), self.space)
+        xi = self.xi.reshape((1,) * (len(self.frozen.shape) - self.xi.ndim) + self.xi.shape)
+        return Modes(self.frozen.refined(2, 1), np.stack([xi / 2, xi / 2 + np.pi]), self.space)
 
     def rhs(self, u: Array, t: Scalar) -> Array:
         return np.asarray(self.z * u)
@@ -54,7 +52,7 @@ class Modes(System):
         return np.asarray(self.courant * (left - right))
 
     def source(self, u: Array, t: float, offset: float = 0) -> Scalar:
-        return 0.0
+        return np.asarray(self.frozen.reaction * u)
 
     def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
         before, after = self.shift(u, -1), self.shift(u, 1)

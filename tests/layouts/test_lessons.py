@@ -8,6 +8,7 @@ from layouts.lessons.library import lesson_files, read_lesson
 from solvers.analysis.gain import roots
 from solvers.analysis.histories import histories
 from solvers.analysis.matrix import eigenvalues
+from solvers.space.frozen import Frozen
 from thetalab import Experiment, InputError, converge, simulate, stability
 
 FILES = list(lesson_files(None).values())
@@ -72,7 +73,7 @@ def test_averaging():
 def test_one_mode():
     (island,) = lesson(5)
     assert island.timing.cfl == pytest.approx(1.6)
-    assert abs(roots(island.methods[0], 1.6, 0, np.array([np.pi / 2]))).item() < 1
+    assert abs(roots(island.methods[0], Frozen(1.6), np.array([np.pi / 2]))).item() < 1
     assert statuses(island) == ["diverged"]
 
 
@@ -108,7 +109,7 @@ def test_closure():
     sawtooth = abs(np.diff(early.results[0].u - early.exact, 4))
     assert sawtooth[30:].max() > 10 * sawtooth[:15].max()  # half-way upstream, and no further
     assert errors(first)[0] < 0.03
-    values = eigenvalues(linear.methods[0], 0.5, 0.0, "inflow", "linear", 50)
+    values = eigenvalues(linear.methods[0], linear.timing.frozen, "inflow", "linear", 50)
     assert values[abs(values) > 1 + 1e-6].real.max() < -0.8
     frames = simulate(linear.replace(t_end=7), 700).results[0].frames
     flipping = np.diff(frames, 4, axis=0) / 16  # the part that changes sign at every step

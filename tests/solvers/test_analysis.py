@@ -12,6 +12,7 @@ from solvers.analysis.maps import gain_map, locate, maximum_principle_bound
 from solvers.analysis.waves import WAVENUMBERS, dispersion
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
 from tests import literal
 from thetalab import Experiment, simulate, stability
 
@@ -23,7 +24,7 @@ def row(**settings):
 
 
 def gain(c, r, xi=XI, **settings):
-    return roots(Experiment(**settings).methods[0], c, r, xi)
+    return roots(Experiment(**settings).methods[0], Frozen(c, r), xi)
 
 
 def cubic(z, w1, w2):
@@ -139,7 +140,7 @@ def test_verdicts_in_words():
     )
     assert row(schemes="ftcs")["max_gain"] == pytest.approx(np.sqrt(1.25))
     assert "double root" in row(schemes="leapfrog", cfl=1)["verdict"]
-    assert "needs r ≤ 1" in row(problem="heat", schemes="crank-nicolson", r=5)["verdict"]
+    assert "guaranteed for r ≤ 1" in row(problem="heat", schemes="crank-nicolson", r=5)["verdict"]
     # Judged at the step taken: 2.01 is cut to 2 to end on time.
     assert row(schemes="icn", cfl=2.01)["stable"]
 
@@ -213,7 +214,7 @@ def test_predicted_gain_and_phase_against_a_stepped_mode(scheme):
             continue
         experiment = base.replace(schemes=scheme)
         levels = np.fft.rfft(simulate(experiment, 4, fast=False).results[0].frames)[:, k]
-        physical, *other = dispersion(experiment.methods[0], experiment.timing)
+        physical, *other = dispersion(experiment.methods[0], experiment.timing.frozen)
         if other:  # take out the second root's share
             levels = levels[1:] - other[0].gain[index] * levels[:-1]
         # Over two steps, as weights may alternate; passive's gain is that of its first step.
@@ -228,7 +229,7 @@ def test_predicted_gain_and_phase_against_a_stepped_mode(scheme):
 
 def test_leapfrog_group_velocities():
     experiment = Experiment(schemes="leapfrog")
-    physical, other = dispersion(experiment.methods[0], experiment.timing)
+    physical, other = dispersion(experiment.methods[0], experiment.timing.frozen)
     expected = np.cos(WAVENUMBERS) / np.sqrt(1 - 0.25 * np.sin(WAVENUMBERS) ** 2)
     assert_allclose(
         [physical.group_velocity, other.group_velocity], [expected, -expected], atol=1e-8
@@ -246,14 +247,14 @@ def test_histories():
 
 def test_maps():
     experiment = Experiment(schemes="theta-icn,upwind", cfl=1.25)
-    plane, marker = locate(experiment.methods[0], experiment.timing)
+    plane, marker = locate(experiment.methods[0], experiment.timing, Frozen(1.25))
     theta, beta, size = gain_map(plane)
     assert_allclose(size[1:], abs(cubic(-2j * beta[1:, None], theta, theta)), atol=1e-13)
     assert (marker.start, marker.end) == ((0.6, 0), (0.6, 0.625))
-    xi, c, size = gain_map(locate(experiment.methods[1], experiment.timing)[0])
+    xi, c, size = gain_map(locate(experiment.methods[1], experiment.timing, Frozen(1.25))[0])
     assert_allclose(size[1:, 1:], abs(1 - c[1:, None] * (1 - np.exp(-1j * xi[1:]))), atol=1e-13)
     heat = Experiment(problem="heat", schemes="theta-method")
-    theta, gamma = maximum_principle_bound(locate(heat.methods[0], heat.timing)[0])
+    theta, gamma = maximum_principle_bound(locate(heat.methods[0], heat.timing, Frozen(r=0.25))[0])
     assert_allclose(gamma[:60] / 2 * (1 - theta[:60]), 0.5)
 
 
