@@ -1,6 +1,5 @@
 """Builds the Dash app and wires its callbacks."""
 
-import mimetypes
 from functools import partial
 
 from dash import ClientsideFunction, Dash, Input, Output, State
@@ -45,7 +44,6 @@ def _wire(app: Dash, hosting: Hosting) -> None:
 def create_app(hosting: Hosting | None = None) -> Dash:
     hosting = hosting or Hosting.from_environment()
     threadpool_limits(1)  # BLAS threads gain nothing at these sizes, and fight the other workers
-    mimetypes.add_type("text/javascript", ".mjs")  # Windows may not know it
     app = Dash(
         __name__,
         title="θ-Lab",

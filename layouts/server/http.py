@@ -11,11 +11,13 @@ from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException
 
 from layouts.server.hosting import Hosting
+from layouts.server.media import content_type
 from layouts.server.routes import sentence
 from solvers.cache import STORE
 from solvers.decoding import MAX_BYTES
 
 LOG = logging.getLogger("thetalab")
+FILE_ROUTES = ("/assets/", "/_dash-component-suites/")
 
 
 def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> str:
@@ -78,6 +80,9 @@ def harden(server: Flask, hosting: Hosting, policy: str) -> None:
 
     @server.after_request
     def finish(response: Response) -> Response:
+        # By the rule, not the path: Dash answers any path that it does not know with the page.
+        if str(request.url_rule).startswith(FILE_ROUTES) and response.status_code < 300:
+            response.content_type = content_type(request.path)
         response.headers["Content-Security-Policy"] = policy
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.vary.add("Accept-Encoding")

@@ -1,7 +1,5 @@
 """The routes beside Dash's own: downloads, and plotly.js."""
 
-import mimetypes
-
 import numpy as np
 from flask import Flask, Response, request
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
@@ -9,6 +7,7 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 from layouts.exports import export_named
 from layouts.server.admission import Busy, Refusal, admitted, experiment_from, turn
 from layouts.server.hosting import Hosting
+from layouts.server.media import content_type
 from solvers.errors import InputError
 from solvers.experiment import PAGE_KEYS
 from solvers.exports.tables import to_csv, to_latex
@@ -44,9 +43,8 @@ def add_routes(server: Flask, hosting: Hosting) -> None:
             return sentence(f"{error}\n{error.command}", 400)
         except InputError as error:
             return sentence(str(error), 400)
-        kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
         attachment = {"Content-Disposition": f"attachment; filename=thetalab-{name}"}
-        return Response(content, mimetype=kind, headers=attachment)
+        return Response(content, content_type=content_type(name), headers=attachment)
 
     @server.get(f"/{PLOTLY}")
     def plotly() -> Response:
