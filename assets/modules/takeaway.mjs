@@ -34,7 +34,7 @@ async function textFor(kind, played, settings, page) {
   if (kind === "link") return link();
   if (kind === "embed") {
     const source = link({ embed: "1" }).replaceAll("&", "&amp;");
-    return `<iframe src="${source}" title="θ-Lab" width="100%" height="640" style="border:0"></iframe>`;
+    return `<iframe src="${source}" title="θ-Lab" width="100%" height="640" style="border:0" allow="clipboard-write"></iframe>`;
   }
   return (await fetched(kind, queryOf(played)))?.text();
 }

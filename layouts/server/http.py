@@ -21,6 +21,8 @@ FILE_ROUTES = ("/assets/", "/_dash-component-suites/")
 
 
 def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> str:
+    # In a policy, * matches only network addresses, which would shut out a page opened from a file.
+    anyone = "*" in hosting.frame_ancestors.split()
     return "; ".join(
         [
             "default-src 'self'",
@@ -29,7 +31,7 @@ def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> s
             "img-src 'self' data: blob:",
             "object-src 'none'",
             "base-uri 'none'",
-            f"frame-ancestors {hosting.frame_ancestors}",
+            *([] if anyone else [f"frame-ancestors {hosting.frame_ancestors}"]),
         ]
     )
 

@@ -188,7 +188,7 @@ def test_downloads_are_checked_too(client, path, cause):
 def test_headers_and_no_debug_mode(client):
     response = client.get("/")
     policy = response.headers["Content-Security-Policy"]
-    assert "frame-ancestors *" in policy
+    assert "frame-ancestors" not in policy
     assert "unsafe-eval" not in policy
     assert "X-Frame-Options" not in response.headers
     assert '"ui":false' in response.text.replace(" ", "")
