@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote, unquote
 
 from solvers.errors import SettingError, quoted
 from solvers.runs.budget import Budget
@@ -13,10 +14,19 @@ from solvers.settings import read_number
 DEFAULT_BUDGET = Budget(seconds=20, megabytes=100)  # for one request
 
 
+def _prefix(text: str) -> str:
+    """As a browser writes it: /jürgen and /j%C3%BCrgen are both /j%C3%BCrgen/."""
+    path = f"/{text.strip('/')}".rstrip("/") + "/"
+    well_formed = re.fullmatch(r"(/([\w .@~%+=,-]|[^\x00-\x7f])+)*/", path) and path.isprintable()
+    if not well_formed or "/." in unquote(path):
+        raise SettingError("prefix", f"must be a URL path such as /lab/, not {quoted(text)}")
+    return quote(path, safe="/@%+=,")
+
+
 @dataclass(frozen=True)
 class Hosting:
     budget: Budget = DEFAULT_BUDGET
-    prefix: str = "/"  # the path at which browsers reach the app
+    prefix: str = "/"  # the path at which browsers reach the app, percent-encoded
     frame_ancestors: str = "*"  # who may embed it
     lessons: Path | None = None
 
@@ -27,9 +37,7 @@ class Hosting:
 
         seconds = read_number("THETALAB_BUDGET", text("BUDGET", cls.budget.seconds), 0.01, 1e6)
         memory = read_number("THETALAB_MEMORY", text("MEMORY", cls.budget.megabytes), 10, 1e6)
-        prefix = f"/{text('PREFIX', '').strip('/')}".rstrip("/") + "/"
-        if not re.fullmatch(r"(/[\w@~%+-][\w.@~%+-]*)*/", prefix, re.ASCII):
-            raise SettingError("prefix", f"must be a URL path such as /lab/, not {quoted(prefix)}")
+        prefix = _prefix(text("PREFIX", ""))
         ancestors = text("FRAME_ANCESTORS", cls.frame_ancestors)
         if not re.fullmatch(r"[\w*.:/' -]+", ancestors, re.ASCII):
             raise SettingError("THETALAB_FRAME_ANCESTORS", "must be origins separated by spaces")

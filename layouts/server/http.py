@@ -4,6 +4,7 @@ import gzip
 import logging
 from collections.abc import Iterable
 from typing import Any
+from urllib.parse import unquote
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import brotli
@@ -64,11 +65,11 @@ def _compress(response: Response) -> None:
 
 def _without_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
     """Some proxies strip the prefix and some pass it on; both work."""
-    stem = prefix.rstrip("/")
+    stem = unquote(prefix.rstrip("/"), "latin-1")  # as WSGI gives a path: one character a byte
 
     def strip(environment: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
         path = environment.get("PATH_INFO", "")
-        if path == stem or path.startswith(prefix):
+        if path == stem or path.startswith(f"{stem}/"):
             environment["PATH_INFO"] = path.removeprefix(stem) or "/"
         return application(environment, start)
 

@@ -9,6 +9,7 @@ from layouts.application import create_app
 from layouts.exports import ASSETS, EXPORTS
 from layouts.server.hosting import Hosting
 from layouts.server.media import TYPES
+from thetalab import SettingError
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +49,27 @@ def test_types_do_not_come_from_the_registry(client, monkeypatch):
     assert served == set(expected.items())
     assert {file.suffix for file in ASSETS.rglob("*.*")} <= set(TYPES)
     assert client.get("/assets/missing.js").mimetype == "text/plain"
+
+
+@pytest.mark.parametrize(
+    ("given", "public"),
+    [
+        ("/user/j%C3%BCrgen/", "/user/j%C3%BCrgen/"),
+        ("/user/j%c3%bcrgen", "/user/j%c3%bcrgen/"),
+        ("数值/θ lab", "/%E6%95%B0%E5%80%BC/%CE%B8%20lab/"),
+        ("/user/ada%40uni.example/", "/user/ada%40uni.example/"),
+        ("/100%25/a%2Fb/", "/100%25/a%2Fb/"),
+    ],
+)
+def test_an_encoded_prefix_may_be_stripped_or_not(given, public):
+    client = create_app(Hosting.from_environment({"THETALAB_PREFIX": given})).server.test_client()
+    (script,) = [source for source in sources(client, public) if source.endswith(".mjs")]
+    assert script == f"{public}assets/main.mjs"
+    for path in (script, "/assets/main.mjs"):
+        assert client.get(path).data == (ASSETS / "main.mjs").read_bytes()
+
+
+@pytest.mark.parametrize("prefix", ["/a/../b", "/%2e%2e/", "/a//b", "/a?b", "/a#b", "/\udcfc"])
+def test_a_prefix_that_no_browser_would_send_is_refused(prefix):
+    with pytest.raises(SettingError, match="prefix: must be a URL path"):
+        Hosting.from_environment({"THETALAB_PREFIX": prefix})

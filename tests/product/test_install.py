@@ -103,7 +103,7 @@ def test_installed_package(image, tmp_path, route):
 
 
 WITHOUT_GUNICORN = (
-    "import sys; sys.modules['gunicorn'] = None; from thetalab.cli import main; main([])"
+    "import sys; sys.modules['gunicorn'] = None; from thetalab.cli import main; main()"
 )
 
 
@@ -124,7 +124,8 @@ def test_other_ways_to_start(command, name):
         assert name in fetch(server.port, "/healthz")[1]["Server"]
 
 
-def test_url_prefix():
-    with Server([*THETALAB, "--prefix", "user/ada/proxy/8050"]) as server:
-        check_serves(server, "/user/ada/proxy/8050/")
+@pytest.mark.parametrize("command", [THETALAB, [sys.executable, "-c", WITHOUT_GUNICORN]])
+def test_url_prefix(command):
+    with Server([*command, "--prefix", "user/j%C3%BCrgen/Übung/8050"]) as server:
+        check_serves(server, "/user/j%C3%BCrgen/%C3%9Cbung/8050/")
         assert fetch(server.port, "/assets/main.mjs")[0] == 200  # behind a proxy that strips it
