@@ -8,10 +8,11 @@ from threadpoolctl import threadpool_limits
 from layouts.answers import answer_run, answer_view
 from layouts.controls import BOXES, SLIDERS
 from layouts.exports import ASSETS
+from layouts.server.faults import answer_faults
 from layouts.server.hosting import Hosting
 from layouts.server.http import content_security_policy, harden
 from layouts.server.routes import PLOTLY, add_routes
-from layouts.shell import page
+from layouts.shell import CHANNELS, page
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -62,5 +63,6 @@ def create_app(hosting: Hosting | None = None) -> Dash:
     app.layout = page()
     _wire(app, hosting)
     add_routes(app.server, hosting)
+    answer_faults(app.server, CHANNELS)
     harden(app.server, hosting, content_security_policy(app.csp_hashes(), hosting))
     return app

@@ -1,7 +1,6 @@
-"""What every response goes through: security headers, compression, errors and the URL prefix."""
+"""What every response goes through: security headers, types, compression and the URL prefix."""
 
 import gzip
-import logging
 from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote
@@ -9,15 +8,12 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import brotli
 from flask import Flask, Response, request
-from werkzeug.exceptions import HTTPException
 
 from layouts.server.hosting import Hosting
 from layouts.server.media import content_type
-from layouts.server.routes import sentence
 from solvers.cache import STORE
 from solvers.decoding import MAX_BYTES
 
-LOG = logging.getLogger("thetalab")
 FILE_ROUTES = ("/assets/", "/_dash-component-suites/")
 
 
@@ -91,11 +87,3 @@ def harden(server: Flask, hosting: Hosting, policy: str) -> None:
         response.vary.add("Accept-Encoding")
         _compress(response)
         return response
-
-    @server.errorhandler(Exception)
-    def refuse(error: Exception) -> Response:
-        if isinstance(error, HTTPException):
-            return sentence(f"{error.name}: θ-Lab cannot answer this request.", error.code or 400)
-        # The callbacks catch their own faults, so this is a request that Dash could not read.
-        LOG.warning("Refused %r: %r", request.path[:200], type(error))
-        return sentence("This is not a request that the page sends.", 400)

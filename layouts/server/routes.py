@@ -6,6 +6,7 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from layouts.exports import export_named
 from layouts.server.admission import Busy, Refusal, admitted, experiment_from, turn
+from layouts.server.faults import sentence
 from layouts.server.hosting import Hosting
 from layouts.server.media import content_type
 from solvers.errors import InputError
@@ -15,10 +16,6 @@ from solvers.papers import reproduce
 
 PLOTLY = f"plotly-{get_plotlyjs_version()}.min.js"
 PAPER_TABLES = {"paper.csv": to_csv, "paper.tex": to_latex}
-
-
-def sentence(text: str, status: int) -> Response:
-    return Response(text + "\n", status, mimetype="text/plain")
 
 
 def _file(name: str, hosting: Hosting) -> str | bytes:

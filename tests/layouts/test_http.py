@@ -9,6 +9,7 @@ from layouts.application import create_app
 from layouts.exports import ASSETS, EXPORTS
 from layouts.server.hosting import Hosting
 from layouts.server.media import TYPES
+from tests.serving import callback_body
 from thetalab import SettingError
 
 
@@ -73,3 +74,32 @@ def test_an_encoded_prefix_may_be_stripped_or_not(given, public):
 def test_a_prefix_that_no_browser_would_send_is_refused(prefix):
     with pytest.raises(SettingError, match="prefix: must be a URL path"):
         Hosting.from_environment({"THETALAB_PREFIX": prefix})
+
+
+@pytest.mark.parametrize(
+    ("broken", "path", "body"),
+    [
+        ("layouts.exports.solution_csv", "/export/solution.csv", None),
+        ("layouts.server.routes.reproduce", "/export/paper.tex?paper=zlatev", None),
+        ("dash.Dash.interpolate_index", "/", None),
+        ("layouts.answers._guarded", "/_dash-update-component", callback_body("run", {})),
+    ],
+)
+def test_our_own_fault_is_logged_and_owned(client, monkeypatch, caplog, broken, path, body):
+    def fail(*args, **kwargs):
+        raise KeyError("private detail")
+
+    monkeypatch.setattr(broken, fail)
+    response = client.open(path, method="POST" if body else "GET", json=body)
+    assert (response.status_code, response.mimetype) == (500, "text/plain")
+    assert "a fault in θ-Lab" in response.text
+    assert "private detail" not in response.text
+    assert "Traceback" in caplog.text
+    assert "KeyError: 'private detail'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "path", ["_dash-component-suites/no/such.js", "_dash-component-suites/dash/x.js", "assets/%00"]
+)
+def test_a_missing_file_is_not_our_fault(client, caplog, path):
+    assert (client.get(f"/{path}").status_code, caplog.records) == (404, [])

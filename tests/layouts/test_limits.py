@@ -1,9 +1,11 @@
 """No input may give a traceback, a 500, or work without end."""
 
+import gzip
 import json
 import subprocess
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -158,13 +160,24 @@ def client():
         "[" * 10**5,
         " " * 5 * 2**20,
         json.dumps(callback_body("run", {}) | {"inputs": []}),
+        json.dumps(callback_body("run", {}) | {"outputs": 3}),
+        json.dumps(callback_body("run", {}) | {"state": [1]}),
+        json.dumps(callback_body("run", {}) | {"changedPropIds": [[]]}),
     ],
-    ids=range(8),
+    ids=range(11),
 )
-def test_a_malformed_post_is_a_sentence_not_a_500(client, body):
+def test_a_malformed_post_is_a_sentence_not_a_500(client, body, caplog):
     response = client.post("/_dash-update-component", data=body, content_type="application/json")
     assert response.status_code in (400, 413)
     assert response.text.count("\n") == 1
+    assert caplog.records == []
+
+
+def test_a_sound_post_is_answered_unless_it_is_compressed(client):
+    body = json.dumps(callback_body("run", {"settings": {"n": "8"}})).encode()
+    post = partial(client.post, "/_dash-update-component", content_type="application/json")
+    assert post(data=body).json["response"]["run-answer"]["data"]["settings"] == {"n": "8"}
+    assert post(data=gzip.compress(body), headers={"Content-Encoding": "gzip"}).status_code == 400
 
 
 @pytest.mark.parametrize(
