@@ -79,7 +79,7 @@ function onClick(event) {
   if (data.page) experiment.turnTo({ [data.page]: data.value, ...(data.page === "view" && { quantity: "" }) });
   else if (data.scheme) toggleScheme(data.scheme);
   else if (data.stencil) useStencil(data.stencil, data.suits);
-  else if (data.toggle) experiment.edit({ [data.toggle]: target.ariaPressed === "true" ? "" : "1" });
+  else if (data.toggle) experiment.edit({ [data.toggle]: target.getAttribute("aria-pressed") === "true" ? "" : "1" });
   else if (data.closure) {
     experiment.page.focus = data.focus;
     experiment.edit({ closure: data.closure }, { lenient: true });

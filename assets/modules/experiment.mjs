@@ -74,7 +74,8 @@ export class Experiment {
       part.hidden = !part.dataset.views.split(" ").includes(this.viewName);
     }
     for (const tab of document.querySelectorAll("header [data-page=view]")) {
-      tab.ariaCurrent = tab.dataset.value === this.viewName ? "page" : null;
+      if (tab.dataset.value === this.viewName) tab.setAttribute("aria-current", "page");
+      else tab.removeAttribute("aria-current");
     }
   }
 

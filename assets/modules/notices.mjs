@@ -14,7 +14,8 @@ export function showMessage(complaint) {
   if (!complaint) return;
   const words = made("p", complaint.text);
   if (complaint.command) words.append(made("code", complaint.command));
-  const close = made("button", "×", { ariaLabel: "Dismiss the message", onclick: () => line.replaceChildren() });
+  const close = made("button", "×", { onclick: () => line.replaceChildren() });
+  close.setAttribute("aria-label", "Dismiss the message");
   line.append(words, close);
   if (!complaint.mended) document.getElementById(`${complaint.setting}-box`)?.setAttribute("aria-invalid", "true");
 }

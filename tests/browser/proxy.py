@@ -1,0 +1,33 @@
+"""The app in this process, behind a proxy that a test can make answer in its place."""
+
+import threading
+
+from werkzeug.serving import WSGIRequestHandler, make_server
+
+from layouts.application import create_app
+
+
+class Quiet(WSGIRequestHandler):
+    def log_request(self, *args):
+        pass
+
+
+class Proxy:
+    def __init__(self, hosting):
+        self.app = create_app(hosting).server
+        self.instead = None  # a Response, given to every request
+        self.turned_away = 0
+        self.server = make_server("127.0.0.1", 0, self, threaded=True, request_handler=Quiet)
+        self.url = f"http://127.0.0.1:{self.server.port}/"
+
+    def __call__(self, environment, start):
+        instead = self.instead
+        self.turned_away += instead is not None
+        return (instead or self.app)(environment, start)
+
+    def __enter__(self):
+        threading.Thread(target=self.server.serve_forever, daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self.server.shutdown()
