@@ -2,6 +2,7 @@
 
 import { Experiment } from "./modules/experiment.mjs";
 import { chosenSchemes, isNews, labelDashControls, showValue } from "./modules/form.mjs";
+import { presentQuery } from "./modules/link.mjs";
 import { showMessage } from "./modules/notices.mjs";
 import { saveFigure } from "./modules/plots.mjs";
 import { copy, download } from "./modules/takeaway.mjs";
@@ -89,6 +90,7 @@ function onClick(event) {
   else if (data.copy) experiment.shown().then((played) => copy(data.copy, played, experiment.good, experiment.page));
   else if (target.id === "copy-close") element("copy-dialog").close();
   else if (target.id === "theme-button") switchTheme();
+  else if (target.matches(".skip")) element("main").focus(); // its #main would replace a long link
   else if (target.getAttribute("href")?.startsWith("?") && !target.target) {
     experiment.player.time = 0;
     experiment.open(target.getAttribute("href") + (experiment.page.embed ? "&embed=1" : ""));
@@ -136,7 +138,7 @@ function start() {
   addEventListener("change", onChange);
   addEventListener("keydown", onKey);
   element("copy-dialog").addEventListener("close", () => element("export-menu").querySelector("summary").focus());
-  addEventListener("popstate", () => experiment.open(location.search, { replace: true }));
+  addEventListener("popstate", () => experiment.open(presentQuery(), { replace: true }));
   element("controls").addEventListener("pointerdown", () => (pointerDown = true), true);
   for (const type of ["pointerup", "pointercancel"]) {
     addEventListener(type, () => ((pointerDown = false), settling && settle()), true);
@@ -144,7 +146,7 @@ function start() {
   for (const id of ["problem-fold", "scheme-fold"]) {
     element(id).querySelector("summary").addEventListener("click", () => element(id).open || setTimeout(() => experiment.ask()));
   }
-  experiment.open(location.search, { replace: true });
+  experiment.open(presentQuery(), { replace: true });
 }
 
 if (storedTheme()) document.documentElement.dataset.theme = storedTheme();

@@ -86,8 +86,8 @@ class Experiment:
 
     @classmethod
     def from_query(cls, link: str) -> "Experiment":
-        """The experiment in a link, or in just its query string."""
-        pairs = parse_qsl(link.partition("#")[0].rpartition("?")[2])
+        """The experiment in a link, or in just its query string. A long query follows "#?"."""
+        pairs = parse_qsl(link.replace("#?", "?").partition("#")[0].rpartition("?")[2])
         return cls(**{key: value for key, value in pairs if key not in PAGE_KEYS})
 
     def settings(self) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from layouts.server.hosting import Hosting
 from solvers.errors import SettingError, quoted
 
 THREADS = 4  # in each worker: short requests get past a long one
+LONGEST_URL = 2**18  # bytes; a character of a formula may take nine
 
 
 def _listener(host: str, port: int) -> socket.socket:
@@ -32,6 +33,9 @@ def _listener(host: str, port: int) -> socket.socket:
 
 def _gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.http import message
+
+    message.MAX_REQUEST_LINE = LONGEST_URL  # its setting alone gives 8190 at most, or no limit
 
     options = {
         "bind": f"fd://{listener.detach()}",
@@ -40,7 +44,7 @@ def _gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
         "worker_class": "gthread",
         "graceful_timeout": 8,  # inside the ten seconds that `docker stop` allows
         "control_socket_disable": True,
-        "limit_request_line": 8190,  # a link may hold several formulas
+        "limit_request_line": LONGEST_URL,
         "loglevel": "warning",
     }
 
@@ -69,7 +73,12 @@ def serve(host: str, port: int, workers: int, hosting: Hosting, browser: bool = 
     import waitress
 
     with suppress(KeyboardInterrupt):
-        waitress.serve(server, sockets=[listener], threads=THREADS * workers)
+        waitress.serve(
+            server,
+            sockets=[listener],
+            threads=THREADS * workers,
+            max_request_header_size=LONGEST_URL,
+        )
 
 
 def _open_browser(address: str) -> None:

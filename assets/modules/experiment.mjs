@@ -2,7 +2,7 @@
 
 import { showForm } from "./form.mjs";
 import { Channel } from "./gate.mjs";
-import { queryOf, readLink, writeLink } from "./link.mjs";
+import { linkTo, queryOf, readLink, writeLink } from "./link.mjs";
 import { StabilityMap } from "./map.mjs";
 import { showMessage } from "./notices.mjs";
 import { Player } from "./player.mjs";
@@ -138,7 +138,7 @@ export class Experiment {
     );
     if (newest && !request.drag) {
       writeLink(queryOf(this.good, this.page), request.replace);
-      element("open-full").href = `?${queryOf(this.good, { ...this.page, embed: "" })}`;
+      element("open-full").href = linkTo(queryOf(this.good, { ...this.page, embed: "" }));
     }
   }
 

@@ -1,6 +1,6 @@
 // Downloads, and text to copy.
 
-import { queryOf } from "./link.mjs";
+import { linkTo, queryOf } from "./link.mjs";
 import { showMessage } from "./notices.mjs";
 
 const element = (id) => document.getElementById(id);
@@ -9,7 +9,7 @@ async function fetched(name, query) {
   element("export-menu").open = false;
   document.body.dataset.exporting = "";
   try {
-    const response = await fetch(new URL(`../../export/${name}?${query}`, import.meta.url));
+    const response = await fetch(new URL(`../../export/${name}`, import.meta.url), { method: "POST", body: new URLSearchParams(query) });
     if (response.ok) return await response.blob();
     const [text, command] = (await response.text()).split("\n");
     showMessage({ text, command });
@@ -30,7 +30,7 @@ export async function download(name, parameters) {
 }
 
 async function textFor(kind, played, settings, page) {
-  const link = (more) => new URL(`?${queryOf(settings, { ...page, ...more })}`, location.href).href;
+  const link = (more) => linkTo(queryOf(settings, { ...page, ...more }));
   if (kind === "link") return link();
   if (kind === "embed") {
     const source = link({ embed: "1" }).replaceAll("&", "&amp;");

@@ -21,15 +21,16 @@ PAPER_TABLES = {"paper.csv": to_csv, "paper.tex": to_latex}
 def _file(name: str, hosting: Hosting) -> str | bytes:
     if name in PAPER_TABLES:
         with turn(hosting.budget.seconds):
-            return PAPER_TABLES[name](reproduce(request.args.get("paper", "")))
-    settings = {k: v for k, v in request.args.items() if v and k not in PAGE_KEYS}
+            return PAPER_TABLES[name](reproduce(request.values.get("paper", "")))
+    settings = {k: v for k, v in request.values.items() if v and k not in PAGE_KEYS}
     experiment, export = experiment_from(settings, hosting.budget), export_named(name)
     with admitted(experiment, export.cost(experiment), hosting.budget, f"export {name}"):
         return export.make(experiment)
 
 
 def add_routes(server: Flask, hosting: Hosting) -> None:
-    @server.get("/export/<name>")
+    # The page posts the settings as a form, since they may be too long for a URL.
+    @server.route("/export/<name>", methods=["GET", "POST"])
     def export(name: str) -> Response:
         try:
             with np.errstate(all="ignore"):
