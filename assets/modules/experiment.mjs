@@ -114,7 +114,14 @@ export class Experiment {
     if (this.player.run?.still || this.shownView !== this.viewName) this.ask({ fallback: true });
   }
 
+  // A proxy stands in the way. The edit goes into the link, so that a reload keeps it.
+  onBarred(complaint) {
+    writeLink(queryOf(this.wanted, this.page));
+    showMessage(complaint);
+  }
+
   onRun(answer, request, newest) {
+    if (answer.barred) return this.onBarred(answer.barred);
     if (answer.refused) return newest && this.onRefusal(answer.refused, request);
     if (request.view !== this.viewName) return;
     if (answer.animation) this.player.load(answer.animation);
@@ -173,6 +180,10 @@ export class Experiment {
   }
 
   onView(answer, request, newest) {
+    if (answer.barred) {
+      this.filling.key = null; // so that the next answer starts these panels again
+      return this.onBarred(answer.barred);
+    }
     const { key, drag, first } = this.filling;
     const wanted = request.number >= first;
     if (!wanted && !(request.drag && request.view === this.viewName)) return;

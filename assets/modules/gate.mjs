@@ -12,6 +12,28 @@ const SLOW = 8000; // ms before the page says that it is still waiting for a pic
 const WATCHDOG = 100000; // ms before a silent server counts as lost
 const ENDPOINT = new URL("../../_dash-update-component", import.meta.url);
 
+const SIGN_IN = "Your login may have expired: reload to sign in again.";
+
+// Gives {response} if θ-Lab answered, as `isOurs` tells; {complaint} if asking again would not help;
+// and {} if it might. Only plain text is ever shown: a page of HTML is a proxy's.
+export async function post(url, options, isOurs) {
+  // Followed, a redirect to a login on another host would look like a lost connection.
+  const response = await fetch(url, { method: "POST", redirect: "manual", ...options });
+  const { status, ok, type, headers } = response;
+  const barred = (text) => ({ complaint: { text, reload: true } });
+  if (ok && isOurs(headers)) return { response };
+  if (ok) return barred(`A proxy answered with a page of its own, in place of θ-Lab. ${SIGN_IN}`);
+  if (type === "opaqueredirect") return barred(`A proxy redirected the request to another page. ${SIGN_IN}`);
+  if ([401, 403, 407, 511].includes(status)) return barred(`A proxy refused access (HTTP ${status}). ${SIGN_IN}`);
+  if ([400, 413, 429, 500].includes(status) && headers.get("Content-Type")?.startsWith("text/plain")) {
+    const [text, command] = (await response.text()).split("\n");
+    if (/^[^<]/.test(text.trim())) return { complaint: { text, command } };
+  }
+  if (status >= 500 || status === 408 || status === 429) return {};
+  if ([413, 414, 431].includes(status)) return { complaint: { text: `A proxy refused the request as too large (HTTP ${status}).` } };
+  return barred(`The request did not reach θ-Lab (HTTP ${status}).`);
+}
+
 export class Channel {
   // onAnswer(answer, request, newest): `newest` is false if another request is already waiting.
   constructor(name, onAnswer) {
@@ -47,13 +69,13 @@ export class Channel {
     if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
     this.behind ??= setTimeout(() => (document.body.dataset[`${this.name}Behind`] = ""), BEHIND);
-    this.post(request).then(
-      (answer) => this.flying?.request === request && this.receive(answer),
+    this.answerTo(request).then(
+      (answer) => this.flying?.request === request && (answer ? this.receive(answer) : this.lost()),
       () => this.flying?.request === request && this.lost(),
     );
   }
 
-  async post(value) {
+  async answerTo(value) {
     const [from, to] = [`${this.name}-request`, `${this.name}-answer`];
     const body = JSON.stringify({
       output: `${to}.data`,
@@ -61,9 +83,10 @@ export class Channel {
       inputs: [{ id: from, property: "data", value }],
       changedPropIds: [`${from}.data`],
     });
-    const response = await fetch(ENDPOINT, { method: "POST", headers: { "Content-Type": "application/json" }, body });
-    if ([400, 413].includes(response.status)) return { refused: { text: "The server refused this request as too large or malformed." } };
-    return (await response.json()).response[to].data;
+    const isJson = (headers) => headers.get("Content-Type")?.includes("json");
+    const { response, complaint } = await post(ENDPOINT, { headers: { "Content-Type": "application/json" }, body }, isJson);
+    if (complaint) return complaint.reload ? { barred: complaint } : { refused: complaint };
+    return response && (await response.json()).response[to].data;
   }
 
   rest() {
@@ -78,7 +101,7 @@ export class Channel {
     if (answer.busy) return this.retry("The server is busy with long jobs. Waiting for a turn…", 700 + 600 * Math.random());
     const { request, since } = this.flying;
     this.rest();
-    if (!this.waiting || performance.now() - since < BEHIND) {
+    if (!answer.barred && (!this.waiting || performance.now() - since < BEHIND)) {
       clearTimeout(this.behind);
       this.behind = null;
       delete document.body.dataset[`${this.name}Behind`];
@@ -98,13 +121,16 @@ export class Channel {
   lost() {
     if (!this.flying) return;
     const pause = Math.min(500 * 2 ** this.failures++, 4000);
-    this.retry("The server is not answering. Your experiment is safe here; trying again…", pause);
+    // A browser reports some refusals, such as a 407, only as a failed connection.
+    const doubtful = this.failures > 3;
+    const advice = doubtful ? " If you signed in to reach it, reload." : "";
+    this.retry(`The server is not answering. Your experiment is safe here; trying again…${advice}`, pause, doubtful);
   }
 
-  retry(reason, pause) {
+  retry(reason, pause, reload = false) {
     this.waiting ??= this.flying.make;
     this.rest();
-    showConnection(this.name, reason);
+    showConnection(this.name, reason, reload);
     this.timer = setTimeout(() => this.launch(), pause);
   }
 }

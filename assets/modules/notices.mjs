@@ -6,7 +6,9 @@ function made(tag, textContent, more = {}) {
   return Object.assign(document.createElement(tag), { textContent, ...more });
 }
 
-// complaint: {text, setting, command}, or nothing to clear the line.
+const reloadButton = () => made("button", "Reload", { onclick: () => location.reload() });
+
+// complaint: {text, setting, command, reload}, or nothing to clear the line.
 export function showMessage(complaint) {
   for (const box of document.querySelectorAll("[aria-invalid]")) box.removeAttribute("aria-invalid");
   const line = document.getElementById("message");
@@ -16,13 +18,15 @@ export function showMessage(complaint) {
   if (complaint.command) words.append(made("code", complaint.command));
   const close = made("button", "×", { onclick: () => line.replaceChildren() });
   close.setAttribute("aria-label", "Dismiss the message");
-  line.append(words, close);
+  line.append(words, ...(complaint.reload ? [reloadButton()] : []), close);
   if (!complaint.mended) document.getElementById(`${complaint.setting}-box`)?.setAttribute("aria-invalid", "true");
 }
 
-export function showConnection(channel, reason) {
-  reasons.set(channel, reason);
-  const text = [...reasons.values()].find(Boolean) ?? "";
+export function showConnection(channel, reason, offerReload = false) {
+  reasons.set(channel, [reason, offerReload]);
+  const [text, reload] = [...reasons.values()].find(([text]) => text) ?? [""];
   const line = document.getElementById("connection");
-  if (line.textContent !== text) line.textContent = text;
+  if ((line.firstChild?.textContent ?? "") === text) return;
+  line.textContent = text;
+  if (reload) line.append(reloadButton());
 }

@@ -1,24 +1,33 @@
 // Downloads, and text to copy.
 
+import { post } from "./gate.mjs";
 import { linkTo, queryOf } from "./link.mjs";
 import { showMessage } from "./notices.mjs";
 
+const PAUSES = [0, 500, 1500]; // ms before each try at a server that does not answer
+
 const element = (id) => document.getElementById(id);
+
+async function attempt(name, query) {
+  const url = new URL(`../../export/${name}`, import.meta.url);
+  // By this header, since the offline animation is as much HTML as a login page is.
+  const isFile = (headers) => headers.get("Content-Disposition")?.startsWith("attachment");
+  const { response, complaint } = await post(url, { body: new URLSearchParams(query) }, isFile);
+  return { file: await response?.blob(), complaint };
+}
 
 async function fetched(name, query) {
   element("export-menu").open = false;
   document.body.dataset.exporting = "";
-  try {
-    const response = await fetch(new URL(`../../export/${name}`, import.meta.url), { method: "POST", body: new URLSearchParams(query) });
-    if (response.ok) return await response.blob();
-    const [text, command] = (await response.text()).split("\n");
-    showMessage({ text, command });
-  } catch {
-    showMessage({ text: "The server is not answering, so nothing was exported." });
-  } finally {
-    delete document.body.dataset.exporting;
+  let outcome;
+  for (const pause of PAUSES) {
+    await new Promise((resolve) => setTimeout(resolve, pause));
+    outcome = await attempt(name, query).catch(() => ({}));
+    if (outcome.file || outcome.complaint) break;
   }
-  return null;
+  delete document.body.dataset.exporting;
+  if (!outcome.file) showMessage(outcome.complaint ?? { text: "The server is not answering, so nothing was exported.", reload: true });
+  return outcome.file;
 }
 
 export async function download(name, parameters) {

@@ -16,13 +16,14 @@ class Proxy:
     def __init__(self, hosting):
         self.app = create_app(hosting).server
         self.instead = None  # a Response, given to every request
-        self.turned_away = 0
+        self.turned_away = []  # the paths posted to meanwhile
         self.server = make_server("127.0.0.1", 0, self, threaded=True, request_handler=Quiet)
         self.url = f"http://127.0.0.1:{self.server.port}/"
 
     def __call__(self, environment, start):
         instead = self.instead
-        self.turned_away += instead is not None
+        if instead and environment["REQUEST_METHOD"] == "POST":
+            self.turned_away.append(environment["PATH_INFO"])
         return (instead or self.app)(environment, start)
 
     def __enter__(self):

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from playwright.sync_api import expect
+from werkzeug import Response
 
 from layouts.server.hosting import Hosting
 from solvers.runs.budget import Budget
@@ -90,3 +91,71 @@ def test_a_browser_without_the_youngest_features(new_lab, server, tmp_path):
     for system, own in (("light", white), ("dark", slate)):
         page.emulate_media(color_scheme=system)
         expect(lab["#player"]).to_have_css("background-color", own)
+
+
+def html_page(status, **headers):
+    return Response("<html>\n<h1>Sign in</h1></html>", status, headers, "text/html")
+
+
+@pytest.fixture
+def behind(new_lab, server):
+    """A page that has loaded through the proxy."""
+    yield new_lab(server.url, reduced_motion="reduce").open(SMALL)
+    server.instead = None
+
+
+def test_a_proxy_that_bars_the_way_is_named_and_not_asked_again(behind, server):
+    message = behind["#message"]
+    for tenths, (answer, says) in enumerate(
+        [
+            (html_page(401), "HTTP 401"),
+            (html_page(302, Location="http://127.0.0.1:1/login"), "redirected"),
+            (html_page(200), "a page of its own"),
+            (html_page(404), "HTTP 404"),
+            (Response("Forbidden", 403), "HTTP 403"),
+        ],
+        1,
+    ):
+        server.instead, server.turned_away = answer, []
+        choose(behind, "[data-export='animation.html']")
+        expect(message).to_contain_text(says)
+        message.get_by_role("button", name="Dismiss").click()
+        behind.type("theta", f"0.{tenths}")  # which waits for longer than the pause before a retry
+        expect(message).to_contain_text(says)
+        expect(behind["#connection"]).to_be_empty()
+        assert server.turned_away == ["/export/animation.html", "/_dash-update-component"]
+        assert "<" not in message.inner_text()
+    server.instead = None
+    with behind.page.expect_navigation():
+        message.get_by_role("button", name="Reload").click()
+    expect(behind.settled()["#theta-box"]).to_have_value("0.5")
+
+
+def test_a_bad_gateway_is_asked_again_and_a_fault_is_shown(behind, server, monkeypatch):
+    server.instead = html_page(502)
+    with behind.page.expect_response("**/export/*"):
+        choose(behind, "[data-export='solution.csv']")
+    with behind.page.expect_download():
+        server.instead = None
+
+    with behind.page.expect_response(lambda response: response.status == 503):
+        server.instead = Response("no healthy upstream", 503)
+        behind["#theta-box"].fill("0.4")
+        behind["#theta-box"].press("Enter")
+    with behind.page.expect_response(lambda response: response.status == 504):
+        server.instead = html_page(504)
+    server.instead = html_page(407)  # which Chromium hides from the page
+    expect(behind["#connection"].get_by_role("button", name="Reload")).to_be_visible()
+    server.instead = None
+    expect(behind.verdict("theta-icn")).to_contain_text("grows")
+    expect(behind["#connection"]).to_be_empty()
+
+    server.instead = html_page(414)
+    choose(behind, "[data-export='solution.csv']")
+    expect(behind["#message p"]).to_have_text(
+        "A proxy refused the request as too large (HTTP 414)."
+    )
+    server.instead = None
+    monkeypatch.setattr("layouts.exports.solution_csv", lambda run: 1 / 0)
+    choose(behind, "[data-export='solution.csv']")
+    expect(behind["#message"]).to_contain_text("a fault in θ-Lab")
