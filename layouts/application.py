@@ -60,7 +60,7 @@ def create_app(hosting: Hosting | None = None) -> Dash:
         enable_mcp=False,
     )
     app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
-    app.layout = page()
+    app.layout = page(hosting.patience)
     _wire(app, hosting)
     add_routes(app.server, hosting)
     answer_faults(app.server, CHANNELS)

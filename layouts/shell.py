@@ -86,7 +86,8 @@ def _copy_dialog() -> html.Dialog:
     )
 
 
-def page() -> html.Div:
+def page(patience: float) -> html.Div:
+    """`patience` is the seconds before a silent server counts as lost."""
     views: list[Any] = [
         html.Div(
             view.layout(),
@@ -118,4 +119,5 @@ def page() -> html.Div:
             *stores,
         ],
         id="page",
+        **attributes(data_patience=str(patience)),
     )

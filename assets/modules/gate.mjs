@@ -9,7 +9,7 @@ import { showConnection } from "./notices.mjs";
 const OVERTAKE = 1500; // ms before a newer request stops waiting for a slow one
 const BEHIND = 400; // ms before what is on the page is dimmed as out of date
 const SLOW = 8000; // ms before the page says that it is still waiting for a picture
-const WATCHDOG = 100000; // ms before a silent server counts as lost
+const LONGEST_TIMER = 2 ** 31 - 1; // ms; a longer one would fire at once
 const ENDPOINT = new URL("../../_dash-update-component", import.meta.url);
 
 const SIGN_IN = "Your login may have expired: reload to sign in again.";
@@ -41,6 +41,7 @@ export class Channel {
     this.onAnswer = onAnswer;
     this.count = 0;
     this.failures = 0;
+    this.patience = 1000 * document.getElementById("page").dataset.patience; // ms before a silent server counts as lost
     this.flying = this.waiting = null;
     this.listeners = [];
   }
@@ -65,7 +66,7 @@ export class Channel {
     const request = { ...make(), number: ++this.count };
     this.waiting = null;
     this.flying = { request, make, since: performance.now() };
-    this.timer = setTimeout(() => this.lost(), WATCHDOG);
+    this.timer = setTimeout(() => this.timedOut(), Math.min(this.patience, LONGEST_TIMER));
     if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
     this.behind ??= setTimeout(() => (document.body.dataset[`${this.name}Behind`] = ""), BEHIND);
@@ -116,6 +117,12 @@ export class Channel {
         for (const resolve of this.listeners.splice(0)) resolve();
       }
     }
+  }
+
+  // The budget counts processor time, so on a crowded host a job may need longer still.
+  timedOut() {
+    this.patience *= 2;
+    this.lost();
   }
 
   lost() {

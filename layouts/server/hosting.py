@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from solvers.errors import SettingError, quoted
-from solvers.runs.budget import Budget
+from solvers.runs.budget import OVERRUN, Budget
 from solvers.settings import read_number
 
 DEFAULT_BUDGET = Budget(seconds=20, megabytes=100)  # for one request
@@ -29,6 +29,11 @@ class Hosting:
     prefix: str = "/"  # the path at which browsers reach the app, percent-encoded
     frame_ancestors: str = "*"  # who may embed it
     lessons: Path | None = None
+
+    @property
+    def patience(self) -> float:
+        """Seconds that the page waits for an answer: longer than any job is let run."""
+        return (OVERRUN + 1) * max(self.budget.seconds, DEFAULT_BUDGET.seconds)
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Hosting":

@@ -159,3 +159,24 @@ def test_a_bad_gateway_is_asked_again_and_a_fault_is_shown(behind, server, monke
     monkeypatch.setattr("layouts.exports.solution_csv", lambda run: 1 / 0)
     choose(behind, "[data-export='solution.csv']")
     expect(behind["#message"]).to_contain_text("a fault in θ-Lab")
+
+
+def test_the_page_waits_out_the_budget_and_then_longer(new_lab, server):
+    lab, held = new_lab(server.url, reduced_motion="reduce"), []
+    lab.page.clock.install()
+    lab.open(SMALL).page.route("**/_dash-update-component", lambda route: held.append(route))
+    lab["#theta-box"].fill("0.4")
+    with lab.page.expect_request("**/_dash-update-component"):
+        lab["#theta-box"].press("Enter")
+
+    def sent_after(seconds):
+        for wait in (seconds, 5):  # and the pause before a retry
+            lab.page.clock.fast_forward(1000 * wait)
+        lab.page.wait_for_timeout(200)
+        return len(held)
+
+    assert sent_after(4 * 100) == 1  # the most that this server lets a job run
+    assert sent_after(100) == 2
+    assert sent_after(900) == 2
+    held[-1].continue_()
+    expect(lab.verdict("theta-icn")).to_contain_text("grows")
