@@ -8,6 +8,7 @@ run: .venv/.runtime
 
 test: .venv/.dev
 	$(BIN)/python tests/chromium.py
+	$(BIN)/python tests/pdflatex.py
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.dev
