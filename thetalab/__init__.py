@@ -6,15 +6,19 @@
 '5.813e-04'
 """
 
-from solvers.analysis.report import stability
-from solvers.errors import InputError, SettingError
-from solvers.experiment import Experiment
-from solvers.papers import reproduce
-from solvers.runs.convergence import converge
-from solvers.runs.simulation import Result, Simulation, simulate
-from thetalab.files import compare, export
+from thetalab import namesakes
 
 __version__ = "1.0.0"
+
+with namesakes.set_aside():
+    from solvers.analysis.report import stability
+    from solvers.errors import InputError, SettingError
+    from solvers.experiment import Experiment
+    from solvers.papers import reproduce
+    from solvers.runs.convergence import converge
+    from solvers.runs.simulation import Result, Simulation, simulate
+    from thetalab.files import compare, export
+
 __all__ = [
     "Experiment",
     "InputError",
