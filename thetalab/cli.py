@@ -9,11 +9,20 @@ from typing import NoReturn
 
 from threadpoolctl import threadpool_limits
 
-from solvers.errors import BudgetError, InputError, quoted, suggestion
+from solvers.errors import BudgetError, InputError, SettingError, quoted, suggestion
 from solvers.exports.scripts import flag
 from solvers.papers import PAPERS, zlatev
-from solvers.settings import SETTINGS
+from solvers.settings import SETTINGS, read_number
 from thetalab import __version__, commands
+
+# Each flag that takes a number and is not a setting: its range, and whether it is whole.
+NUMBERS = {
+    "budget": (0.01, 1e12, False),
+    "memory": (10, 1e9, False),
+    "port": (0, 65535, True),
+    "workers": (1, 64, True),
+    "runs": (1, zlatev.MAX_RUNS, True),
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,6 +73,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     serve.add_argument("--workers", default=os.environ.get("WEB_CONCURRENCY") or "2")
     serve.add_argument("--prefix", help="the URL path behind a proxy, such as /lab/")
     serve.add_argument("--budget", metavar="SECONDS", help="the most work for one request (20)")
+    serve.add_argument("--memory", metavar="MB", help="the most memory for one request (100)")
     serve.add_argument("--lessons", metavar="FOLDER", help="serve your own lesson files")
     serve.add_argument("--open", action="store_true", help="open a browser on it")
 
@@ -114,6 +124,18 @@ def _joined(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def _check(flags: argparse.Namespace) -> None:
+    """Here and not in each command, so that a flag which goes unused is still checked."""
+    for name, (low, high, whole) in NUMBERS.items():
+        if (text := getattr(flags, name, None)) is not None:
+            value = read_number(name, text, low, high)
+            if whole and not value.is_integer():
+                raise SettingError(name, f"must be a whole number, not {quoted(text)}")
+            setattr(flags, name, int(value) if whole else value)
+    if not getattr(flags, "host", "unasked").strip():  # a socket would take it for every address
+        raise SettingError("host", "must be an address, such as 127.0.0.1 or 0.0.0.0")
+
+
 def _dispatch(words: list[str]) -> None:
     parser, names = _parser()
     if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
@@ -126,6 +148,7 @@ def _dispatch(words: list[str]) -> None:
         word = unknown[0].partition("=")[0]
         hint = suggestion(word, (flag(name) for name in vars(flags)))
         raise InputError(f"{quoted(word)} is not a flag of {words[0]}{hint}; see --help")
+    _check(flags)
     with threadpool_limits(1):  # BLAS threads only slow a time loop down
         flags.action(flags)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from solvers.analysis import report
-from solvers.errors import InputError, SettingError, quoted
+from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
 from solvers.exports.solutions import solution_csv
 from solvers.exports.tables import flat, to_csv, to_json, to_latex
@@ -20,7 +20,7 @@ from solvers.runs.budget import Budget, duration, ladder_cost, run_cost
 from solvers.runs.convergence import as_table, ladder
 from solvers.runs.progress import watching
 from solvers.runs.simulation import simulate
-from solvers.settings import SETTINGS, read_number
+from solvers.settings import SETTINGS
 from thetalab.files import export, placed_file
 
 
@@ -29,10 +29,7 @@ def _experiment(flags: Namespace) -> Experiment:
 
 
 def _budget(flags: Namespace) -> Budget:
-    return Budget(
-        read_number("budget", flags.budget, 0.01, 1e12),
-        read_number("memory", flags.memory, 10, 1e9),
-    )
+    return Budget(flags.budget, flags.memory)
 
 
 def _say(*notes: str) -> None:
@@ -116,10 +113,7 @@ def stability(flags: Namespace) -> None:
 
 
 def _zlatev(flags: Namespace) -> pd.DataFrame:
-    runs = read_number("runs", flags.runs, 1, zlatev.MAX_RUNS)
-    if not runs.is_integer():
-        raise SettingError("runs", f"must be a whole number, not {quoted(flags.runs)}")
-    choice = (int(runs), flags.problem or (), flags.richardson or ())
+    choice = (flags.runs, flags.problem or (), flags.richardson or ())
     experiments = [zlatev.experiment(*job) for job in zlatev.plan(*choice)]
     _say(f"Estimated time: {duration(sum(run_cost(e).seconds for e in experiments))}")
     # A passive run reports its doubled grid's work as well; an active one counts as one grid.
@@ -186,12 +180,7 @@ def serve(flags: Namespace) -> None:
     from layouts.server.hosting import Hosting
     from thetalab.serve import serve
 
-    given = {
-        f"THETALAB_{name.upper()}": getattr(flags, name) for name in ("budget", "prefix", "lessons")
-    }
-    hosting = Hosting.from_environment({**os.environ, **{k: v for k, v in given.items() if v}})
-    port, workers = (
-        read_number("port", flags.port, 0, 65535),
-        read_number("workers", flags.workers, 1, 64),
-    )
-    serve(flags.host, int(port), int(workers), hosting, flags.open)
+    names = [name for name in ("budget", "memory", "prefix", "lessons") if getattr(flags, name)]
+    given = {f"THETALAB_{name.upper()}": str(getattr(flags, name)) for name in names}
+    hosting = Hosting.from_environment({**os.environ, **given})
+    serve(flags.host, flags.port, flags.workers, hosting, flags.open)

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 from solvers.exports.tables import to_csv, to_latex
+from solvers.runs.budget import Budget
 from tests.serving import ROOT
 from thetalab import Experiment, converge, export, simulate
 from thetalab.cli import main
@@ -94,13 +95,30 @@ def test_lessons_are_copied_and_never_overwritten(thetalab, tmp_path):
         ("export movie.mp4", "export: must be one of"),
         ("export solution.csv --output missing/folder.csv", "cannot write"),
         ("--port http", "port: must be"),
+        ("--port 8050.5", "port: must be a whole number"),
+        ("--workers 1.5", "workers: must be a whole number"),
+        ("--host=", "host: must be an address"),
+        ("reproduce closures --runs abc", "runs: must be"),
+        *(
+            (f"{command} --{name} abc", f"thetalab: {name}: must be a number")
+            for command in ("serve", "run", "converge", "stability", "compare f", "export gain.svg")
+            for name in ("budget", "memory")
+        ),
     ],
 )
-def test_bad_input_exits_2_with_one_line(capsys, line, says):
+def test_bad_input_exits_2_with_one_line(capsys, monkeypatch, line, says):
+    monkeypatch.setattr("thetalab.serve.serve", lambda *given: pytest.fail("it would serve"))
     assert main(line.split()) == 2
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert says in err
+
+
+def test_the_server_is_given_its_flags(monkeypatch):
+    given = []
+    monkeypatch.setattr("thetalab.serve.serve", lambda *values: given.extend(values))
+    assert main(["--port", "0", "--workers", "3", "--budget", "1/2", "--memory", "64"]) == 0
+    assert (*given[:3], given[3].budget) == ("127.0.0.1", 0, 3, Budget(0.5, 64))
 
 
 def test_a_taken_port_is_one_line(capsys):
