@@ -31,6 +31,39 @@ def test_it_opens_playing_on_one_screen(new_lab, server):
     assert lab.errors == []
 
 
+# A line's corners as they lie on the screen, read against the ends of its axes.
+DRAWN = """(plot, [trace, subplot]) => {
+  const corners = (path) => path.getAttribute("d").slice(1).split("L").map((pair) =>
+    new DOMPoint(...pair.split(",").map(Number)).matrixTransform(path.getScreenCTM()));
+  const { xaxis, yaxis } = plot._fullLayout._plots[subplot];
+  const box = plot.querySelector(`.draglayer .${subplot} .nsewdrag`).getBoundingClientRect();
+  const along = ({ range: [low, high] }, share) => low + share * (high - low);
+  const points = corners(plot.querySelector(`.trace${plot._fullData[trace].uid} .js-line`));
+  return {
+    time: Number(document.getElementById("clock").dataset.time),
+    sketched: plot.classList.contains("sketched"),
+    x: points.map(({ x }) => along(xaxis, (x - box.left) / box.width)),
+    y: points.map(({ y }) => along(yaxis, (box.bottom - y) / box.height)),
+    pixel: (yaxis.range[1] - yaxis.range[0]) / box.height,
+  };
+}"""
+
+
+def test_playback_draws_the_solution_and_its_error_where_the_axes_say(lab):
+    lab.open("schemes=theta-icn&n=40&levels=2")["#scrubber"].fill("30")
+    lab["#speed-select"].select_option("0.1")
+    lab["#play-button"].click()
+    expect(lab["#solution-plot"]).to_contain_class("sketched")
+    for trace, subplot in ((1, "xy"), (2, "xy2")):
+        seen = lab["#solution-plot"].evaluate(DRAWN, [trace, subplot])
+        run = simulate(Experiment(schemes="theta-icn", n=40, t_end=seen["time"]))
+        expected = run["theta-icn"].u - (run.exact if subplot == "xy2" else 0)
+        assert seen["sketched"]
+        assert np.ptp(expected) > 20 * seen["pixel"]
+        drawn = np.interp(run.x, seen["x"], seen["y"])
+        np.testing.assert_allclose(drawn, expected, atol=seen["pixel"])
+
+
 def test_playback_controls(lab):
     lab.open()
     assert (lab["#play-button"].inner_text(), lab.time) == ("Play", 0)

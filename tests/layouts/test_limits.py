@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from layouts.application import create_app
 from layouts.server import admission
 from layouts.server.hosting import Hosting
-from solvers.cache import Store
+from solvers.cache import STORE, Store
 from solvers.errors import BudgetError
 from solvers.runs.budget import Budget
 from solvers.settings import SETTINGS
@@ -105,6 +105,30 @@ def test_a_job_that_outruns_its_estimate_is_stopped(monkeypatch):
     monkeypatch.setattr(time, "thread_time", lambda: next(clock))
     with pytest.raises(BudgetError, match="far past the limit"), Budget(1, 100).enforced():
         simulate(Experiment(problem="semilinear"))
+
+
+@pytest.mark.parametrize("route", ["run", "export"])
+def test_the_server_stops_such_a_job(client, monkeypatch, route):
+    STORE.clear()
+    clock = iter(range(0, 10**9, 100))
+    monkeypatch.setattr(time, "thread_time", lambda: next(clock))
+    if route == "run":
+        text = ask("run", {"problem": "semilinear"})["refused"]["text"]
+    else:
+        text = client.get("/export/solution.csv?problem=semilinear").text
+    assert text.startswith("Not run here: this ran far past the limit of 20 s")
+
+
+def test_a_job_that_is_quick_but_large_is_refused_or_given_fewer_frames():
+    roomy, tight = Budget(20, 1000), Budget(20, 20)
+    # The grid alone would pass. The frames that are kept do not.
+    refused = ask("run", {"n": "50000"}, Hosting(Budget(20, 15)))["refused"]
+    assert "MB, over the limit of 15 MB" in refused["text"]
+    experiment = Experiment(n=5000)
+    assert admission.frames_within(experiment, roomy, 150) == 150
+    run = simulate(experiment, admission.frames_within(experiment, tight, 150))
+    kept = run.exact_frames.nbytes + sum(result.frames.nbytes for result in run.results)
+    assert 5e6 < kept <= 20e6
 
 
 def test_long_jobs_take_turns_and_short_ones_pass():
