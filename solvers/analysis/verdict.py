@@ -148,15 +148,15 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
         words += f"; may ring: the maximum principle is guaranteed for r ≤ {bound:.3g}"
     fault = inconsistency(method, equation, timing) if method.scheme.id == "custom" else None
 
-    def limit(unit: float) -> float | None:
-        return None if room is None or (room and not unit) else float(f"{room * unit:.6g}")
+    def limit(unit: float, digits: int) -> float | None:
+        return None if room is None or (room and not unit) else float(f"{room * unit:.{digits}g}")
 
     return Verdict(
         method,
         found,
         stable,
-        limit(timing.cfl or timing.r),
-        limit(timing.dt),
+        limit(timing.cfl or timing.r, 6),
+        limit(timing.dt, 12),
         f"{fault}; {words}" if fault else words,
         effect(method, timing, found, stable),
         keeps,
