@@ -70,7 +70,7 @@ def _misses_equation(equation: Equation, exact: Typed, x: Array, t: Array) -> bo
         exact.formula.slope("t")(x=x, t=t),
         (equation.velocity(x=x, t=t) + equation.flux_slope(u=u)) * by_x(x=x, t=t),
         -equation.nu * by_x.slope("x")(x=x, t=t) if equation.nu else 0 * u,
-        -equation.source(u=u, x=x, t=t),
+        -equation.source(u=u, x=x, t=t) + 0 * u,
     )
     sizes = np.nan_to_num(np.abs(terms), posinf=0).max(axis=0)
     # Each time by its own size, or a solution that decays could be wrong unseen.
