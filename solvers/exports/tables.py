@@ -60,6 +60,7 @@ def to_csv(table: pd.DataFrame) -> str:
 
 def to_latex(table: pd.DataFrame) -> str:
     """Plain tabulars that fit the page, and need no package."""
-    table = _with_terms(table).drop(columns="link", errors="ignore")
+    # The verdict's words tell of the maximum principle, and its column would not fit.
+    table = _with_terms(table).drop(columns=["link", "maximum_principle"], errors="ignore")
     table = table.dropna(axis="columns", how="all")
     return laid_out(plain(table), list(table.columns))
