@@ -10,7 +10,7 @@ from scipy.linalg import lapack
 
 from benchmarks.report import Figure, in_turn, ms
 from solvers.cache import STORE
-from solvers.runs.stepping import grid_stepper
+from solvers.schemes.on_grid import grid_stepper
 from tests import literal
 from thetalab import Experiment, simulate
 

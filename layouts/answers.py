@@ -21,12 +21,12 @@ from layouts.server.admission import (
 )
 from layouts.server.hosting import Hosting
 from layouts.shell import VIEWS
-from solvers.analysis.verdict import Verdict
 from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
-from solvers.runs.budget import run_cost
-from solvers.runs.simulation import simulate
-from solvers.settings import written
+from solvers.experiment.settings import written
+from solvers.studies.budget import run_cost
+from solvers.studies.simulation import simulate
+from solvers.studies.verdict import Verdict
 
 LOG = logging.getLogger("thetalab")
 UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."

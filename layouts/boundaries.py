@@ -12,16 +12,16 @@ from layouts.server.admission import admitted, frames_within, turn
 from layouts.server.hosting import Hosting
 from layouts.spacetime import QUANTITIES, quantity_buttons, spacetime
 from layouts.style import COLOURS, QUIET, colour_of
-from solvers.analysis.judgement import felt_at_ends, unstable_inside
-from solvers.analysis.matrix import SLACK, eigenvalues, matrix_size
-from solvers.analysis.stability import step_limit
 from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
-from solvers.runs.budget import run_cost
-from solvers.runs.simulation import simulate
 from solvers.space.closures import CLOSURES
 from solvers.space.frozen import Frozen
+from solvers.studies.budget import run_cost
+from solvers.studies.judgement import felt_at_ends, unstable_inside
+from solvers.studies.simulation import simulate
+from solvers.theory.matrix import SLACK, eigenvalues, matrix_size
+from solvers.theory.stability import step_limit
 
 CLASSICS = ("leapfrog", "crank-nicolson")
 CARRIED = ("theta", "theta1", "theta_o", "iterations", "cfl", "space", "closure", "richardson")

@@ -5,10 +5,10 @@ from typing import Any
 from dash import dcc, html
 
 from layouts.parts import attributes, select, swatch
+from solvers.experiment.settings import SETTINGS
 from solvers.problems.catalogue import PROBLEMS
 from solvers.schemes import SCHEME_IDS, SCHEMES
 from solvers.schemes.typed import EXAMPLES
-from solvers.settings import SETTINGS
 from solvers.space.closures import CLOSURES
 from solvers.space.stencils import SPACES
 

@@ -13,17 +13,17 @@ from plotly.offline import get_plotlyjs
 
 from layouts.lab.animation import FRAMES, animation, frames_wanted
 from layouts.pictures import FIGURES, picture
-from solvers.analysis.report import stability
 from solvers.errors import SettingError, quoted
 from solvers.experiment import Experiment
-from solvers.exports.provenance import comment
-from solvers.exports.scripts import as_command, as_python
-from solvers.exports.solutions import solution_csv, solution_npz
-from solvers.exports.tables import plain, to_csv, to_latex
 from solvers.problems.catalogue import PROBLEMS
-from solvers.runs.budget import Cost, ladder_cost, run_cost
-from solvers.runs.convergence import converge
-from solvers.runs.simulation import simulate
+from solvers.studies.budget import Cost, ladder_cost, run_cost
+from solvers.studies.convergence import converge
+from solvers.studies.exports.provenance import comment
+from solvers.studies.exports.scripts import as_command, as_python
+from solvers.studies.exports.solutions import solution_csv, solution_npz
+from solvers.studies.exports.tables import plain, to_csv, to_latex
+from solvers.studies.report import stability
+from solvers.studies.simulation import simulate
 
 ASSETS = Path(__file__).parent.parent / "assets"
 

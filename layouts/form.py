@@ -10,11 +10,11 @@ from layouts.exchange import Json
 from layouts.parts import typeset
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
+from solvers.experiment.settings import SETTINGS, defaults_of, written
 from solvers.formula import Formula
 from solvers.formula.latex import number_latex
 from solvers.problems.catalogue import PROBLEMS
 from solvers.schemes import SCHEME_IDS
-from solvers.settings import SETTINGS, defaults_of, written
 
 
 def _hidden(experiment: Experiment, every_scheme: bool) -> list[str]:

@@ -14,9 +14,9 @@ from layouts.server.hosting import Hosting
 from layouts.style import EXACT_LINE, YOURS
 from solvers.errors import InputError
 from solvers.experiment import Experiment
-from solvers.homework.compare import Comparison, compare_placed, place
-from solvers.homework.submission import read_submission
-from solvers.runs.norms import NORMS
+from solvers.norms import NORMS
+from solvers.studies.homework.compare import Comparison, compare_placed, place
+from solvers.studies.homework.submission import read_submission
 
 
 def layout() -> list[Any]:

@@ -12,7 +12,7 @@ from layouts.lab.ladder import ladder_figure
 from layouts.lab.stability_map import marked_map
 from solvers.errors import InputError
 from solvers.experiment import Experiment
-from solvers.runs.convergence import ladder
+from solvers.studies.convergence import ladder
 
 
 def _wave(name: str) -> Callable[[Experiment], Json]:

@@ -8,7 +8,7 @@ from layouts.exchange import Json
 from layouts.figures import SIGNED_COLOURS, axis, extent, figure, packed
 from layouts.parts import page_button
 from solvers.arrays import Array
-from solvers.runs.simulation import Result, Simulation
+from solvers.studies.simulation import Result, Simulation
 
 QUANTITIES = {"solution": "Solution", "error": "Error", "sawtooth": "Sawtooth"}
 COLUMNS = 240

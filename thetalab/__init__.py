@@ -11,12 +11,12 @@ from thetalab import namesakes
 __version__ = "1.0.0"
 
 with namesakes.set_aside():
-    from solvers.analysis.report import stability
     from solvers.errors import InputError, SettingError
     from solvers.experiment import Experiment
-    from solvers.papers import reproduce
-    from solvers.runs.convergence import converge
-    from solvers.runs.simulation import Result, Simulation, simulate
+    from solvers.studies.convergence import converge
+    from solvers.studies.papers import reproduce
+    from solvers.studies.report import stability
+    from solvers.studies.simulation import Result, Simulation, simulate
     from thetalab.files import compare, export
 
 __all__ = [

@@ -10,9 +10,9 @@ from typing import NoReturn
 from threadpoolctl import threadpool_limits
 
 from solvers.errors import BudgetError, InputError, SettingError, quoted, suggestion
-from solvers.exports.scripts import flag
-from solvers.papers import PAPERS, zlatev
-from solvers.settings import SETTINGS, read_number
+from solvers.experiment.settings import SETTINGS, read_number
+from solvers.studies.exports.scripts import flag
+from solvers.studies.papers import PAPERS, zlatev
 from thetalab import __version__, commands
 
 # Each flag that takes a number and is not a setting: its range, and whether it is whole.

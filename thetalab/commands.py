@@ -9,18 +9,18 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from solvers.analysis import report
 from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
-from solvers.exports.solutions import solution_csv
-from solvers.exports.tables import flat, to_csv, to_json, to_latex
-from solvers.homework.compare import compare_placed
-from solvers.papers import PAPERS, reproduce, zlatev
-from solvers.runs.budget import Budget, duration, ladder_cost, run_cost
-from solvers.runs.convergence import as_table, ladder
-from solvers.runs.progress import watching
-from solvers.runs.simulation import simulate
-from solvers.settings import SETTINGS
+from solvers.experiment.settings import SETTINGS
+from solvers.progress import watching
+from solvers.studies import report
+from solvers.studies.budget import Budget, duration, ladder_cost, run_cost
+from solvers.studies.convergence import as_table, ladder
+from solvers.studies.exports.solutions import solution_csv
+from solvers.studies.exports.tables import flat, to_csv, to_json, to_latex
+from solvers.studies.homework.compare import compare_placed
+from solvers.studies.papers import PAPERS, reproduce, zlatev
+from solvers.studies.simulation import simulate
 from thetalab.files import export, placed_file
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from solvers.decoding import MAX_BYTES
 from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
-from solvers.homework.compare import Comparison, Placed, compare_placed, place
-from solvers.homework.submission import read_submission
-from solvers.settings import read_settings
+from solvers.experiment.settings import read_settings
+from solvers.studies.homework.compare import Comparison, Placed, compare_placed, place
+from solvers.studies.homework.submission import read_submission
 
 PathLike = str | os.PathLike[str]
 

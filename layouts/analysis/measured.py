@@ -8,9 +8,9 @@ from layouts.exchange import Json
 from layouts.figures import axis, blank, curve, decades, extent, figure, padded, scheme_curve
 from layouts.parts import labelled, note, sci, table
 from layouts.style import EXACT_LINE, colour_of
-from solvers.analysis.histories import Histories
-from solvers.analysis.work import WorkCurve, cheapest
-from solvers.runs.norms import NORMS
+from solvers.norms import NORMS
+from solvers.studies.histories import Histories
+from solvers.studies.work import WorkCurve, cheapest
 
 
 def _in_time(found: Histories, title: str, *names: str) -> Json:

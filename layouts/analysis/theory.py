@@ -19,12 +19,16 @@ from layouts.figures import (
 )
 from layouts.parts import labelled, note, sci, table, typeset
 from layouts.style import EXACT_LINE, INK, colour_of, line_of
-from solvers.analysis.anatomy import stencil, update_formulas
-from solvers.analysis.judgement import deciding_state
-from solvers.analysis.modified import modified_equation
-from solvers.analysis.stability import interior_growth
-from solvers.analysis.verdict import Verdict
-from solvers.analysis.waves import (
+from solvers.experiment import Experiment
+from solvers.formula.latex import number_latex
+from solvers.runs.freezing import frozen_states
+from solvers.schemes.method import Method
+from solvers.studies.judgement import deciding_state
+from solvers.studies.verdict import Verdict
+from solvers.theory.anatomy import stencil, update_formulas
+from solvers.theory.modified import modified_equation
+from solvers.theory.stability import interior_growth
+from solvers.theory.waves import (
     WAVENUMBERS,
     Branch,
     data_spectrum,
@@ -33,10 +37,6 @@ from solvers.analysis.waves import (
     operator_eigenvalues,
     stability_region,
 )
-from solvers.experiment import Experiment
-from solvers.formula.latex import number_latex
-from solvers.runs.freezing import frozen_states
-from solvers.schemes.method import Method
 
 Waves = list[tuple[Method, Branch]]
 

@@ -11,13 +11,13 @@ from layouts.parts import attributes, labelled, note, page_button, panel, plot_p
 from layouts.server.admission import admitted, frames_within
 from layouts.server.hosting import Hosting
 from layouts.spacetime import QUANTITIES, quantity_buttons, spacetime
-from solvers.analysis.caveats import caveats, instability
-from solvers.analysis.histories import histories
-from solvers.analysis.verdict import verdicts
-from solvers.analysis.work import work_curves
 from solvers.experiment import Experiment
-from solvers.runs.budget import run_cost
 from solvers.runs.freezing import frozen_states
+from solvers.studies.budget import run_cost
+from solvers.studies.caveats import caveats, instability
+from solvers.studies.histories import histories
+from solvers.studies.verdict import verdicts
+from solvers.studies.work import work_curves
 
 
 def layout() -> list[Any]:

@@ -18,7 +18,7 @@ from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.problems.resolution import roughness
 from solvers.runs.course import value_range
-from solvers.runs.simulation import Result, Simulation, simulate, simulate_at
+from solvers.studies.simulation import Result, Simulation, simulate, simulate_at
 
 FRAMES = 150
 POINTS = 480  # about one to a pixel

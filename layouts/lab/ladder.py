@@ -14,10 +14,17 @@ from layouts.server.admission import admitted
 from layouts.server.hosting import Hosting
 from layouts.style import QUIET
 from solvers.experiment import Experiment
-from solvers.exports.scripts import as_command
-from solvers.runs.budget import Budget, ladder_cost
-from solvers.runs.convergence import Row, finer_instability, gap_notes, ladder, ladder_notes, rung
-from solvers.runs.norms import NORMS
+from solvers.norms import NORMS
+from solvers.studies.budget import Budget, ladder_cost
+from solvers.studies.convergence import (
+    Row,
+    finer_instability,
+    gap_notes,
+    ladder,
+    ladder_notes,
+    rung,
+)
+from solvers.studies.exports.scripts import as_command
 
 INSTANT = 0.03  # seconds: levels this quick are not worth a request each
 

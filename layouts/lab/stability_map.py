@@ -9,8 +9,14 @@ from layouts.exchange import Json
 from layouts.figures import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
 from layouts.parts import labelled, note, page_button
 from layouts.style import INK
-from solvers.analysis.judgement import deciding_state
-from solvers.analysis.maps import (
+from solvers.cache import cached
+from solvers.experiment import Experiment
+from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
+from solvers.space.timing import Timing
+from solvers.studies.judgement import deciding_state
+from solvers.studies.verdict import Verdict, rounded_down, verdict_notes
+from solvers.theory.maps import (
     SAMPLES,
     MapPlane,
     Marker,
@@ -18,12 +24,6 @@ from solvers.analysis.maps import (
     locate,
     maximum_principle_bound,
 )
-from solvers.analysis.verdict import Verdict, rounded_down, verdict_notes
-from solvers.cache import cached
-from solvers.experiment import Experiment
-from solvers.runs.timing import Timing
-from solvers.schemes.method import Method
-from solvers.space.frozen import Frozen
 
 SYMBOLS = {
     "theta": "θ",

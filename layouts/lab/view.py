@@ -7,7 +7,7 @@ from dash import html
 from layouts.exchange import View
 from layouts.lab import ladder
 from layouts.parts import attributes, note, panel, plot, plot_panel, save_buttons, select, slot
-from solvers.runs.norms import NORMS
+from solvers.norms import NORMS
 
 
 def player() -> Any:

@@ -6,11 +6,11 @@ from layouts.exchange import Json
 from layouts.figures import axis, curve, figure, scheme_curve
 from layouts.lab.stability_map import map_figure
 from layouts.style import COLOURS, EXACT_LINE, line_of
-from solvers.analysis.histories import quantities
-from solvers.analysis.maps import weight_plane
 from solvers.experiment import Experiment
-from solvers.papers import leiler_rezzolla, tran_liu, zlatev
-from solvers.runs.simulation import simulate, simulate_at
+from solvers.studies.histories import quantities
+from solvers.studies.papers import leiler_rezzolla, tran_liu, zlatev
+from solvers.studies.simulation import simulate, simulate_at
+from solvers.theory.maps import weight_plane
 
 X, U = "<i>x</i>", "<i>u</i>"
 

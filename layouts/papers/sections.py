@@ -13,10 +13,10 @@ from layouts.exchange import Json
 from layouts.papers import figures
 from layouts.parts import note, panel, plot_panel, sci, swatch, table
 from solvers.experiment import Experiment
-from solvers.papers import closures, leiler_rezzolla, theta_method, tran_liu, zlatev
-from solvers.papers.claim import Row
-from solvers.runs.norms import NORMS
+from solvers.norms import NORMS
 from solvers.schemes import SCHEMES
+from solvers.studies.papers import closures, leiler_rezzolla, theta_method, tran_liu, zlatev
+from solvers.studies.papers.claim import Row
 
 Drawn = tuple[list[Any], Json]  # panels, and the figures in them
 

@@ -11,7 +11,7 @@ from layouts.server.admission import turn
 from layouts.server.hosting import Hosting
 from solvers.errors import SettingError, quoted
 from solvers.experiment import Experiment
-from solvers.papers import PAPERS
+from solvers.studies.papers import PAPERS
 
 PLACES = [f"paper-{k}" for k in range(1 + max(s.place for p in SECTIONS.values() for s in p))]
 

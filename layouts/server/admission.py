@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 from solvers.errors import BudgetError, InputError, SettingError, quoted
 from solvers.experiment import Experiment, SchemeError
-from solvers.exports.scripts import command_for
-from solvers.runs.budget import Budget, Cost, run_cost
-from solvers.settings import SETTINGS, read_settings
+from solvers.experiment.settings import SETTINGS, read_settings
+from solvers.studies.budget import Budget, Cost, run_cost
+from solvers.studies.exports.scripts import command_for
 
 HEAVY_SECONDS = 2.0
 # One long job at a time in each worker, so that its other threads stay free for short ones.

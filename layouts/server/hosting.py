@@ -8,8 +8,8 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from solvers.errors import SettingError, quoted
-from solvers.runs.budget import OVERRUN, Budget
-from solvers.settings import read_number
+from solvers.experiment.settings import read_number
+from solvers.studies.budget import OVERRUN, Budget
 
 DEFAULT_BUDGET = Budget(seconds=20, megabytes=100)  # for one request
 

@@ -11,8 +11,8 @@ from layouts.server.hosting import Hosting
 from layouts.server.media import content_type
 from solvers.errors import InputError
 from solvers.experiment import PAGE_KEYS
-from solvers.exports.tables import to_csv, to_latex
-from solvers.papers import reproduce
+from solvers.studies.exports.tables import to_csv, to_latex
+from solvers.studies.papers import reproduce
 
 PLOTLY = f"plotly-{get_plotlyjs_version()}.min.js"
 PAPER_TABLES = {"paper.csv": to_csv, "paper.tex": to_latex}

@@ -7,12 +7,22 @@ import numpy as np
 from solvers.cache import cached
 from solvers.errors import SettingError
 from solvers.formula import Formula
-from solvers.problems.catalogue import PROBLEMS
+from solvers.problems.catalogue import COMMON, PROBLEMS
 from solvers.problems.doubts import doubts, missed_ends
 from solvers.problems.equation import EndData, Equation, Solution, TypedEnd, end_kinds, nothing
 from solvers.problems.exact import AtEnd, Carried, Typed, from_data
 from solvers.problems.survey import require_finite
-from solvers.settings import VARIABLES, defaults_of
+
+# The names that each typed formula may use.
+VARIABLES = {
+    "a": ("x", "t"),
+    "initial": ("x", "a", "nu"),
+    "exact": ("x", "t", "a", "nu"),
+    "source": ("u", "x", "t", "a", "nu"),
+    "flux": ("u", "a", "nu"),
+    "left": ("t", "x", "a", "nu"),
+    "right": ("t", "x", "a", "nu"),
+}
 
 
 @dataclass(frozen=True)
@@ -110,7 +120,7 @@ def _candidate(statement: Statement, equation: Equation) -> Solution | None:
         statement,
         **{
             name: value
-            for name, value in defaults_of(problem.id).items()
+            for name, value in {**COMMON, **problem.defaults}.items()
             if name in ("a", "nu", "initial", "flux", "source", "domain", "boundary")
         },
     )

@@ -29,6 +29,12 @@ def _zlatev(a: float, length: float, span: float, **more: object) -> dict[str, o
     }  # fmt: skip
 
 
+# What a problem is, unless its entry says otherwise.
+COMMON: dict[str, Any] = {
+    "a": 1.0, "nu": 0.0, "flux": "0", "source": "0", "initial": "sin^2(pi x)",
+    "domain": (0.0, 1.0), "boundary": "periodic",
+}  # fmt: skip
+
 _BUMP = "sin^2(pi(x - a t))"
 
 _ALL = (

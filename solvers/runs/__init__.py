@@ -1,1 +1,1 @@
-"""Running an experiment: the step, the two ways to advance, errors and ladders."""
+"""Marching, on the grid or in Fourier space, and the runs that stand in for the truth."""

@@ -17,7 +17,7 @@ from solvers.formula.landmarks import scattered
 from solvers.problems.equation import Equation, TypedEnd
 from solvers.problems.resolution import mean_level, refinement_needed, roughness
 from solvers.problems.survey import survey
-from solvers.runs.progress import report
+from solvers.progress import report
 from solvers.space.ends import Ends
 from solvers.space.operator import Operator
 

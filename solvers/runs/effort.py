@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from solvers.analysis.anatomy import cost_per_step
 from solvers.problems.equation import Equation
 from solvers.problems.exact import ColeHopf, FourierSeries
 from solvers.runs.stepping import batches
-from solvers.runs.timing import Timing
 from solvers.schemes.method import Method
+from solvers.space.timing import Timing
+from solvers.theory.anatomy import cost_per_step
 
 NANO, MICRO = 1e-9, 1e-6
 

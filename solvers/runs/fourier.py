@@ -10,11 +10,11 @@ from functools import cache
 
 import numpy as np
 
-from solvers.analysis.gain import companion, mode_stepper, roots
 from solvers.arrays import IN_CACHE, Array
-from solvers.runs.timing import Timing
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
+from solvers.space.timing import Timing
+from solvers.theory.gain import companion, mode_stepper, roots
 
 # From the state at one step to the state at a later one. A state's first row is the spectrum.
 Jump = Callable[[Array, int, int], Array]

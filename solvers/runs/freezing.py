@@ -7,8 +7,8 @@ from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.problems.sampling import extreme_places, values_between
 from solvers.runs.course import value_range
-from solvers.runs.timing import Timing
 from solvers.space.frozen import Frozen
+from solvers.space.timing import Timing
 
 LEVELS = 20_000  # time levels looked at, besides those that `Equation.times` picks
 

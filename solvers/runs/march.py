@@ -7,13 +7,13 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.problems.equation import Equation
+from solvers.progress import report
 from solvers.runs.course import solution_scale
 from solvers.runs.fourier import advance_modes
-from solvers.runs.progress import report
 from solvers.runs.stepping import batches, step_batch
-from solvers.runs.timing import Timing
 from solvers.runs.track import DIVERGED, Track
 from solvers.schemes.method import Method
+from solvers.space.timing import Timing
 
 
 def march(

@@ -14,12 +14,13 @@ from solvers.problems.survey import survey
 from solvers.runs.effort import march_seconds
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
-from solvers.runs.timing import Timing
 from solvers.schemes import SCHEMES
 from solvers.schemes.classical import rk4_step
 from solvers.schemes.method import Method
-from solvers.schemes.scheme import Knobs, Scheme, System, Weights
+from solvers.schemes.scheme import Knobs, Scheme, Weights
 from solvers.schemes.transport import upwind_step
+from solvers.space.system import System
+from solvers.space.timing import Timing
 
 ALLOWANCE = 4.0  # estimated seconds, for all the attempts after the first
 GAMMA = 2 - math.sqrt(2)  # with it both stages of TR-BDF2 solve with one matrix

@@ -8,15 +8,15 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.errors import SettingError
+from solvers.norms import NORMS, error_norm, error_norms
 from solvers.problems.equation import Equation
 from solvers.problems.exact import Typed
 from solvers.problems.resolution import mean_level, roughness
 from solvers.problems.survey import require_finite, survey
 from solvers.runs.course import course, fate
 from solvers.runs.march import march
-from solvers.runs.norms import NORMS, error_norm, error_norms
 from solvers.runs.plans import ALLOWANCE, Plan, plans
-from solvers.runs.timing import Timing
+from solvers.space.timing import Timing
 
 SURE = 0.15  # the largest share of an error that the reference's own may be
 AIM = 0.02  # and the share to refine it to, where that is quick

@@ -1,20 +1,17 @@
 """The plain path: step on the grid. Schemes that share a step advance as rows of one array."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from solvers.arrays import Array
 from solvers.problems.equation import Equation
-from solvers.runs.progress import report
-from solvers.runs.timing import Timing
+from solvers.progress import report
 from solvers.runs.track import Track
-from solvers.schemes.method import ActiveStepper, Method, PlainStepper, Stepper, stepper_for
+from solvers.schemes.method import ActiveStepper, Method
+from solvers.schemes.on_grid import grid_stepper
 from solvers.space.banded import StepFailure
-from solvers.space.ends import Tabulated
-from solvers.space.grid import Grid
+from solvers.space.timing import Timing
 
 BATCH_POINTS = 20_000  # beyond this a batch leaves the processor's cache and gains nothing
 
@@ -27,28 +24,6 @@ def batches(methods: Sequence[Method], timing: Timing) -> list[list[Method]]:
         groups.setdefault(shape if stacks else method, []).append(method)
     size = max(1, BATCH_POINTS // timing.n)
     return [group[i : i + size] for group in groups.values() for i in range(0, len(group), size)]
-
-
-def grid_stepper(
-    batch: Sequence[Method], equation: Equation, timing: Timing, closure: str
-) -> Stepper:
-    first = batch[0]
-
-    def grid(factor: int) -> Grid:
-        left, right = (
-            Tabulated(data, equation.t_start, timing.dt / factor) for data in equation.end_data
-        )
-        quick = replace(equation, end_data=(left, right))
-        return Grid(quick, timing.n * factor, first.space, closure, first.scheme.staged)
-
-    if len(batch) == 1:
-        return stepper_for(first, grid, timing.courant, timing.dt, equation.t_start)
-    cycles = [method.cycle(timing.courant) for method in batch]
-    columns = tuple(
-        tuple(np.array([cycle[k % len(cycle)] for cycle in cycles]).T[:, :, None])
-        for k in range(math.lcm(*map(len, cycles)))
-    )
-    return PlainStepper(grid(1), first.scheme.step, columns, timing.dt, equation.t_start)
 
 
 def step_batch(

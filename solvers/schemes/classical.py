@@ -4,7 +4,8 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.schemes.iterated import iterated_step
-from solvers.schemes.scheme import Scheme, System, Weights
+from solvers.schemes.scheme import Scheme, Weights
+from solvers.space.system import System
 
 
 def leapfrog_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:

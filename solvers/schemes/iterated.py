@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.schemes.scheme import Knobs, Scheme, System, Weights, second_order_at_half
+from solvers.schemes.scheme import Knobs, Scheme, Weights, second_order_at_half
+from solvers.space.system import System
 
 
 def iterated_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:

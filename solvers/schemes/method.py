@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.schemes.scheme import Knobs, Scheme, Step, System, Weights
+from solvers.schemes.scheme import Knobs, Scheme, Step, Weights
 from solvers.space.stencils import SPACES
+from solvers.space.system import System
 
 
 @dataclass(frozen=True)

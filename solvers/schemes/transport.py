@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.schemes.scheme import Scheme, System, Weights
+from solvers.schemes.scheme import Scheme, Weights
+from solvers.space.system import System
 
 
 def lax_wendroff_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:

@@ -10,8 +10,9 @@ from solvers.formula.latex import latex
 from solvers.formula.parser import parse_equation
 from solvers.formula.tree import Node
 from solvers.schemes.iterated import iterated_step
-from solvers.schemes.scheme import Scheme, System, Weights
+from solvers.schemes.scheme import Scheme, Weights
 from solvers.schemes.theta import theta_step
+from solvers.space.system import System
 
 MAX_REACH = 4
 

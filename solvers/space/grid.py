@@ -4,13 +4,13 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar, aligned_like
 from solvers.problems.equation import Equation
-from solvers.schemes.scheme import System
 from solvers.space.banded import Pattern, Solve, StepFailure
 from solvers.space.ends import Ends
 from solvers.space.godunov import Godunov
 from solvers.space.implicit import ImplicitSolver
 from solvers.space.operator import Operator
 from solvers.space.stencils import MIDPOINT, MIDPOINT_AT_END
+from solvers.space.system import System
 
 
 class Grid(System):

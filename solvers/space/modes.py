@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.schemes.scheme import System
 from solvers.space.frozen import Frozen
 from solvers.space.stencils import MIDPOINT, SPACES
+from solvers.space.system import System
 
 
 class Modes(System):

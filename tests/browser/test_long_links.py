@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from solvers.formula.tokens import MAX_LENGTH
-from solvers.settings import VARIABLES
+from solvers.problems.assemble import VARIABLES
 from tests.browser.test_surroundings import choose, copied
 from tests.product.test_install import TOOLS, WITHOUT_GUNICORN
 from tests.serving import THETALAB, Server, fetch

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from werkzeug import Response
 
 from layouts.server.hosting import Hosting
-from solvers.runs.budget import Budget
+from solvers.studies.budget import Budget
 from tests.browser.proxy import Proxy
 from thetalab import Experiment, export
 

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from layouts.lessons.library import lesson_files, read_lesson
-from solvers.analysis.gain import roots
-from solvers.analysis.histories import histories
-from solvers.analysis.matrix import eigenvalues
 from solvers.space.frozen import Frozen
+from solvers.studies.histories import histories
+from solvers.theory.gain import roots
+from solvers.theory.matrix import eigenvalues
 from thetalab import Experiment, InputError, converge, simulate, stability
 
 FILES = list(lesson_files(None).values())

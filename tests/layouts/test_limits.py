@@ -17,8 +17,8 @@ from layouts.server import admission
 from layouts.server.hosting import Hosting
 from solvers.cache import STORE, Store
 from solvers.errors import BudgetError
-from solvers.runs.budget import Budget
-from solvers.settings import SETTINGS
+from solvers.experiment.settings import SETTINGS
+from solvers.studies.budget import Budget
 from tests.layouts.asking import ask, filled, words
 from tests.serving import ROOT, callback_body
 from thetalab import Experiment, SettingError, simulate

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from solvers.exports.tables import to_csv, to_latex
-from solvers.runs.budget import Budget
+from solvers.studies.budget import Budget
+from solvers.studies.exports.tables import to_csv, to_latex
 from tests.serving import ROOT
 from thetalab import Experiment, converge, export, simulate
 from thetalab.cli import main

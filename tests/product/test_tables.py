@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 
 from layouts.exports import EXPORTS
-from solvers.exports.spelling import as_ascii, as_latex
-from solvers.exports.tables import to_csv, to_latex
-from solvers.papers import PAPERS
 from solvers.schemes import SCHEMES
+from solvers.studies.exports.spelling import as_ascii, as_latex
+from solvers.studies.exports.tables import to_csv, to_latex
+from solvers.studies.papers import PAPERS
 from tests import pdflatex
 from thetalab import Experiment, converge, export, reproduce, simulate, stability
 from thetalab.cli import main

@@ -5,14 +5,14 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
-from solvers.analysis.anatomy import cost_per_step, stencil, update_formulas
-from solvers.analysis.gain import roots
-from solvers.analysis.histories import histories
-from solvers.analysis.maps import gain_map, locate, maximum_principle_bound
-from solvers.analysis.waves import WAVENUMBERS, dispersion
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
 from solvers.space.frozen import Frozen
+from solvers.studies.histories import histories
+from solvers.theory.anatomy import cost_per_step, stencil, update_formulas
+from solvers.theory.gain import roots
+from solvers.theory.maps import gain_map, locate, maximum_principle_bound
+from solvers.theory.waves import WAVENUMBERS, dispersion
 from tests import literal
 from thetalab import Experiment, simulate, stability
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from solvers.runs.convergence import ladder, ladder_notes
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
+from solvers.studies.convergence import ladder, ladder_notes
 from thetalab import Experiment, converge, stability
 
 IN_TIME = {

@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from solvers.papers import zlatev
+from solvers.studies.papers import zlatev
 from thetalab import Experiment, reproduce, simulate
 
 

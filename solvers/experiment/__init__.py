@@ -1,0 +1,179 @@
+"""The one validated, immutable description of what to compute."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+from urllib.parse import parse_qsl, urlencode
+
+from solvers.errors import SettingError
+from solvers.experiment.settings import defaults_of, read_settings, written
+from solvers.experiment.step import timing_for
+from solvers.problems.assemble import Statement, assemble
+from solvers.problems.equation import Equation
+from solvers.schemes import SCHEMES
+from solvers.schemes.method import Method
+from solvers.schemes.scheme import Knobs, Scheme
+from solvers.schemes.typed import difference_equation, typed_scheme
+from solvers.space.closures import CLOSURES
+from solvers.space.timing import Timing
+from solvers.theory.order import derived_order
+
+# Keys of a link that say how the page looks, not what it computes.
+PAGE_KEYS = ("view", "focus", "embed", "paper", "lesson", "quantity")
+
+
+class SchemeError(SettingError):
+    """A scheme has no meaning with the other settings."""
+
+    def __init__(self, scheme: str, objection: str) -> None:
+        super().__init__("schemes", f"{scheme} cannot run here: {objection}")
+        self.scheme = scheme
+        self.objection = objection
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Experiment:
+    """Settings left out take the problem's defaults. Values may be numbers or text.
+
+    >>> Experiment(problem="heat", schemes="ftcs", r="1/6").n
+    20
+    """
+
+    problem: str
+    schemes: tuple[str, ...]
+    theta: float
+    theta1: float
+    theta_o: float
+    iterations: int
+    n: int
+    cfl: float
+    r: float
+    dt: float | None
+    t_end: float
+    a: float | str
+    nu: float
+    space: str
+    boundary: str
+    closure: str
+    richardson: str
+    with_plain: bool
+    norm: str
+    levels: int
+    refine: str
+    initial: str
+    exact: str | None
+    source: str
+    flux: str
+    left: str | None
+    right: str | None
+    domain: tuple[float, float]
+    stencil: str
+
+    def __init__(self, /, **settings: object) -> None:
+        given = read_settings(settings)
+        vars(self).update(_defaults(given), **given)
+        if self.n < 8 and self.space != "central2":
+            raise SettingError("n", f"must be at least 8 for {self.space}")
+        if self.n < 4 and (self.boundary != "dirichlet" or self.richardson != "off"):
+            raise SettingError("n", "must be at least 4 (or 2 for a plain run with dirichlet ends)")
+        if "schemes" not in given and "stencil" in given:
+            vars(self)["schemes"] = ("custom",)
+        elif "schemes" not in given:  # the defaults give way to the settings that were chosen
+            usable = tuple(id for id in self.schemes if self.objection(id) is None)
+            vars(self)["schemes"] = usable or ("crank-nicolson",)
+        for id in self.schemes:
+            if objection := self.objection(id):
+                raise SchemeError(id, objection)
+
+    @classmethod
+    def from_query(cls, link: str) -> "Experiment":
+        """The experiment in a link, or in just its query string. A long query follows "#?"."""
+        pairs = parse_qsl(link.replace("#?", "?").partition("#")[0].rpartition("?")[2])
+        return cls(**{key: value for key, value in pairs if key not in PAGE_KEYS})
+
+    def settings(self) -> dict[str, Any]:
+        """The settings that differ from the defaults: the least that rebuilds this."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        defaults = {**_defaults(values), "problem": "advection"}
+        if self.stencil != defaults["stencil"]:
+            defaults["schemes"] = None
+        return {name: value for name, value in values.items() if value != defaults[name]}
+
+    def query(self) -> str:
+        return urlencode({k: written(v) for k, v in self.settings().items()}, safe=",")
+
+    def replace(self, **changes: object) -> "Experiment":
+        return Experiment(**{**self.settings(), **changes})
+
+    def __repr__(self) -> str:
+        return f"Experiment({', '.join(f'{k}={v!r}' for k, v in self.settings().items())})"
+
+    @cached_property
+    def statement(self) -> Statement:
+        return Statement(**{field.name: getattr(self, field.name) for field in fields(Statement)})
+
+    @cached_property
+    def equation(self) -> Equation:
+        return assemble(self.statement)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return timing_for(self.equation, self.n, self.cfl, self.r, self.dt)
+
+    def scheme(self, id: str) -> Scheme:
+        return typed_scheme(self.stencil) if id == "custom" else SCHEMES[id]
+
+    def method(self, id: str) -> Method:
+        """A scheme with this experiment's choices."""
+        scheme = self.scheme(id)
+        # Only the knobs it reads, so that other sliders leave its cached results alone.
+        knobs = {
+            name: getattr(self.timing if name == "dx" else self, name) for name in scheme.reads
+        }
+        method = Method(scheme, Knobs(**knobs), self.space, self.richardson)
+        if scheme.order is None and self.richardson != "off":
+            order = derived_order(method.plain, self.timing.frozen, 2, 2)
+            method = replace(method, scheme=replace(scheme, order=order or 0))
+        return method
+
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        chosen = [self.method(id) for id in self.schemes]
+        if self.with_plain and self.richardson != "off":
+            return tuple(twin for method in chosen for twin in (method.plain, method))
+        return tuple(chosen)
+
+    def objection(self, id: str) -> str | None:
+        """Why a scheme has no meaning with the other settings, or None."""
+        scheme, equation, timing = self.scheme(id), self.equation, self.timing
+        closure = CLOSURES[self.closure if "outflow" in equation.end_kinds else "one-sided"]
+        if scheme.transport_only and self.nu > 0:
+            return "it is a transport scheme, with no diffusion term"
+        if not scheme.method_of_lines and self.space != "central2":
+            return f"it has its own differences in space, so it cannot take {self.space}"
+        if scheme.staged and not closure.suits_stages:
+            return (
+                "a characteristic closure needs whole time levels, and this scheme has "
+                "stages between them"
+            )
+        if self.richardson != "off" and scheme.levels > 2:
+            return "Richardson extrapolation needs a one-step scheme"
+        if self.richardson == "active" and closure.previous:
+            return f"active extrapolation restarts every step, and {self.closure} looks back two"
+        if id == "custom":
+            if self.boundary != "periodic" or equation.has_flux or not equation.source.is_zero:
+                return "a typed scheme needs a periodic problem with no flux and no source"
+            if fault := difference_equation(self.stencil).objection(
+                timing.courant, timing.r, self.theta
+            ):
+                return fault
+            if self.richardson != "off" and self.method(id).extrapolation_order < 1:
+                return "it has no order of accuracy here for extrapolation to raise"
+        return scheme.objection(Knobs(dx=timing.dx, courant=timing.courant))
+
+
+def _defaults(given: dict[str, Any]) -> dict[str, Any]:
+    defaults = defaults_of(given.get("problem", "advection"))
+    if given.get("boundary", defaults["boundary"]) != defaults["boundary"]:
+        defaults.update(left=None, right=None)  # they belong to the problem's own kind of end
+    return defaults

@@ -1,0 +1,35 @@
+"""A stepper on a real grid, for one method or for several as rows of one array."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.problems.equation import Equation
+from solvers.schemes.method import Method, PlainStepper, Stepper, stepper_for
+from solvers.space.ends import Tabulated
+from solvers.space.grid import Grid
+from solvers.space.timing import Timing
+
+
+def grid_stepper(
+    batch: Sequence[Method], equation: Equation, timing: Timing, closure: str
+) -> Stepper:
+    first = batch[0]
+
+    def grid(factor: int) -> Grid:
+        left, right = (
+            Tabulated(data, equation.t_start, timing.dt / factor) for data in equation.end_data
+        )
+        quick = replace(equation, end_data=(left, right))
+        return Grid(quick, timing.n * factor, first.space, closure, first.scheme.staged)
+
+    if len(batch) == 1:
+        return stepper_for(first, grid, timing.courant, timing.dt, equation.t_start)
+    cycles = [method.cycle(timing.courant) for method in batch]
+    columns = tuple(
+        tuple(np.array([cycle[k % len(cycle)] for cycle in cycles]).T[:, :, None])
+        for k in range(math.lcm(*map(len, cycles)))
+    )
+    return PlainStepper(grid(1), first.scheme.step, columns, timing.dt, equation.t_start)

@@ -1,0 +1,1 @@
+"""What needs runs: errors, verdicts, ladders, histories, papers, homework; and exports."""

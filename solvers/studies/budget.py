@@ -1,0 +1,113 @@
+"""Estimates a job's time and memory before it starts, and stops one that overruns.
+
+The rates are rough figures for one core; see docs/hosting.md.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from solvers.errors import BudgetError
+from solvers.experiment import Experiment
+from solvers.problems.equation import Equation
+from solvers.problems.exact import ColeHopf
+from solvers.progress import watching
+from solvers.runs.effort import NANO, march_seconds
+from solvers.runs.plans import plans
+from solvers.space.timing import Timing
+from solvers.studies.convergence import rungs_needed
+
+OVERRUN = 4  # times the budget, before a job whose estimate was too low is stopped
+
+
+def _exact_seconds(equation: Equation, timing: Timing, frames: int) -> float:
+    per_point = 5 * (equation.initial.size + 20)
+    if isinstance(equation.exact, ColeHopf):
+        per_point = 15 * len(equation.exact.lags(min(equation.t_end, 1.2 / equation.nu)))
+    return (frames + 1) * timing.n * per_point * NANO
+
+
+def _reference_seconds(equation: Equation, timing: Timing) -> float:
+    """Of the first attempt. Those that may follow have an allowance of their own."""
+    return sum(1.4 * plan.seconds(0) for plan in plans(equation, timing)[:1])
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    values: int  # numbers held at once
+
+
+def run_cost(experiment: Experiment, frames: int = 1, fast: bool = True) -> Cost:
+    equation, timing, methods = experiment.equation, experiment.timing, experiment.methods
+    seconds = march_seconds(methods, equation, timing, frames, fast)
+    rows = len(methods) * (1 + 2 * (experiment.richardson == "passive")) + 3
+    if equation.exact is None:
+        seconds += _reference_seconds(equation, timing)
+        rows += max((plan.factors(0)[0] for plan in plans(equation, timing)[:1]), default=0)
+    else:
+        seconds += _exact_seconds(equation, timing, frames)
+    return Cost(seconds, timing.n * (rows * (frames + 1) + _workspace(experiment)))
+
+
+def _workspace(experiment: Experiment) -> int:
+    """Arrays of n values that one run works in."""
+    wide = experiment.space != "central2" and not experiment.equation.diagonal
+    return (200 if wide else 30) * (1 if experiment.richardson == "off" else 3)
+
+
+def ladder_cost(experiment: Experiment, levels: int) -> Cost:
+    """Of the first `levels` levels."""
+    timings = {timing for level in range(levels) for timing in rungs_needed(experiment, level)}
+    equation, methods = experiment.equation, experiment.methods
+    seconds = sum(
+        march_seconds(methods, equation, timing, 1) + _exact_seconds(equation, timing, 0)
+        for timing in timings
+    )
+    if equation.exact is None and experiment.refine == "grid":
+        seconds += _reference_seconds(equation, experiment.timing)
+    finest = max(timing.n for timing in timings)
+    return Cost(seconds, finest * (4 * len(methods) + _workspace(experiment)))
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("years", 365 * 86400), ("days", 86400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{seconds:.0f} s" if seconds >= 10 else f"{seconds:.2g} s"
+
+
+@dataclass(frozen=True)
+class Budget:
+    seconds: float
+    megabytes: float
+
+    def allows(self, cost: Cost) -> bool:
+        return cost.seconds <= self.seconds and cost.values * 8e-6 <= self.megabytes
+
+    def require(self, cost: Cost) -> None:
+        if cost.seconds > self.seconds:
+            raise BudgetError(
+                f"this would take about {duration(cost.seconds)}, over the limit of "
+                f"{duration(self.seconds)}; lower n or t_end"
+            )
+        if not self.allows(cost):
+            raise BudgetError(
+                f"this would need about {cost.values * 8e-6:,.0f} MB, over the limit "
+                f"of {self.megabytes:,.0f} MB; lower n"
+            )
+
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Counts this thread's processor time, so that a busy host stops nobody's job."""
+        deadline = time.thread_time() + OVERRUN * self.seconds
+
+        def check(_: int) -> None:
+            if time.thread_time() > deadline:
+                raise BudgetError(
+                    f"this ran far past the limit of {duration(self.seconds)}; lower n or t_end"
+                )
+
+        with watching(check):
+            yield

@@ -1,0 +1,146 @@
+"""What must be said beside an experiment's numbers, by every command, view and function."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from solvers.experiment import Experiment
+from solvers.experiment.settings import defaults_of
+from solvers.problems.equation import TypedEnd
+from solvers.problems.exact import AtEnd
+from solvers.problems.resolution import unresolved
+from solvers.runs.features import has_front, overdetermined
+from solvers.runs.freezing import frozen_states
+from solvers.studies.verdict import Verdict, rounded_down
+
+CONTROLS = {"cfl": "CFL", "r": "r =", "dt": "Δt ="}
+DATA = {"initial": "the initial data", "a": "the velocity", "source": "the source"}
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _number(value: float) -> str:
+    return f"{value + 0.0:.3g}".replace("-", "−", int(value < 0))
+
+
+def instability(found: Sequence[Verdict]) -> list[str]:
+    """One sentence for all the unstable schemes."""
+    needs: dict[str, list[str]] = {}
+    for verdict in (v for v in found if not v.stable):
+        if verdict.found.cause is None:
+            need = "the run goes astray, which linear theory does not foresee"
+        elif verdict.dt_limit:
+            need = (
+                f"needs Δt {'<' if verdict.found.strict else '≤'} {rounded_down(verdict.dt_limit)}"
+            )
+        else:
+            need = "no small step is stable"
+        needs.setdefault(need, []).append(verdict.method.name)
+    parts = [f"{_listed(names)} ({need})" for need, names in needs.items()]
+    return [f"This step is unstable for {'; '.join(parts)}."] if parts else []
+
+
+def _step(experiment: Experiment, found: Sequence[Verdict]) -> Iterator[str]:
+    timing, chosen = experiment.timing, experiment.settings()
+    by, asked = timing.set_by, getattr(experiment, timing.set_by)
+    for name in ("cfl", "r"):
+        taken, wanted = getattr(timing, name), getattr(experiment, name)
+        overruled = name != by and taken and not math.isclose(taken / timing.shortened, wanted)
+        if overruled and (name in chosen or (name, by) == ("cfl", "r")):
+            setter = CONTROLS[by].removesuffix(" =")
+            yield f"{setter} sets the step: {CONTROLS[name]} {taken:.4g} is taken, not {wanted:g}."
+    saved = [
+        v.method.name
+        for v in found
+        if v.stable and v.found.room and v.found.room * (1 + 1e-6) >= 1
+        and v.found.room * timing.shortened < 1 + (1e-6 if v.found.strict else -1e-6)
+    ]  # fmt: skip
+    if timing.shortened < 1 - (1e-8 if saved or by == "dt" else 1e-3):
+        taken = getattr(timing, by)
+        digits = next(d for d in range(4, 12) if f"{taken:.{d}g}" != f"{asked:.{d}g}")
+        fate = f", at which {_listed(saved)} would be unstable" if saved else ""
+        yield (
+            f"The step is shortened to land on the end time: {CONTROLS[by]} {taken:.{digits}g} "
+            f"is taken, not {asked:.{digits + 2}g}{fate}."
+        )
+
+
+def _ends(experiment: Experiment) -> Iterator[str]:
+    """Data at the ends that the user did not choose, or chose in vain."""
+    equation, chosen = experiment.equation, experiment.settings()
+    if names := overdetermined(equation):
+        yield (
+            f"Pure transport cannot take a value at its outflow, the {_listed(names)} end: the "
+            "problem is over-determined. Use boundary=inflow, or add diffusion."
+        )
+    follow, symbol = [], "u_x" if equation.boundary == "neumann" else "u"
+    sides = zip(
+        ("left", "right"), experiment.domain, equation.end_kinds, equation.end_data, strict=True
+    )
+    for name, x, kind, data in sides:
+        if kind in ("periodic", "outflow") and name in chosen:
+            why = "the flow leaves there" if kind == "outflow" else "the problem is periodic"
+            yield f"The {name} end's formula is not used, because {why}."
+        elif isinstance(data, AtEnd) and "boundary" in chosen and experiment.exact is None:
+            values = np.ravel(data(equation.times(8)))
+            size = np.abs(equation.initial_values(equation.places(16))).max() or 1.0
+            values = np.where(np.abs(values) > 1e-9 * size, values, 0)
+            if np.ptp(values) > 1e-9 * size or (kind == "slope" and values[0]):
+                follow.append(f"{_number(values[0])} at the {name}")
+        elif isinstance(data, TypedEnd) and name not in chosen and kind == "value":
+            held, own = float(data(equation.t_start)), equation.initial_values(np.array([x]))[0]
+            size = np.abs(equation.initial_values(equation.places(16))).max()
+            if abs(own - held) > 1e-6 * size:
+                yield (
+                    f"The {name} end is still held at {_number(held)}, where the initial data "
+                    f"is {_number(own)}. Set {name} to change that."
+                )
+    if follow:
+        insulated = " (0 insulates an end)" if symbol == "u_x" else ""
+        yield (
+            f"The ends follow the exact solution, starting from {symbol} = {_listed(follow)}. "
+            f"Set left and right to choose them{insulated}."
+        )
+
+
+def _grid(experiment: Experiment) -> Iterator[str]:
+    equation, timing = experiment.equation, experiment.timing
+    if found := unresolved(equation, "x", timing.n):
+        name, misfit = found
+        mass = ""
+        if name == "initial" and misfit.lost > 0.15 and misfit.weighed:
+            held = misfit.held if abs(misfit.held) > 1e-9 * abs(misfit.meant) else 0
+            mass = f": it holds mass {_number(held)}, the formula {_number(misfit.meant)}"
+        yield f"The grid does not resolve {DATA[name]}{mass}."
+    if found := unresolved(equation, "t", timing.steps):
+        what = DATA.get(found[0], f"the {found[0]} end")
+        yield f"The step does not resolve how {what} changes in time."
+    if equation.nu:
+        peclet = abs(frozen_states(equation, timing)[0].courant) / timing.r
+        if peclet > 2 * (1 + 1e-9) and has_front(equation, timing.n):
+            yield (
+                f"The cell Péclet number |a|Δx/ν is {peclet:.3g}, above 2, so centred differences "
+                "wiggle beside a steep layer. Raise N."
+            )
+
+
+def _kept(experiment: Experiment) -> Iterator[str]:
+    """A problem's own velocity, under a flux that was typed in its place."""
+    chosen = experiment.settings()
+    kept = "a" not in chosen and defaults_of(experiment.problem)["a"] != 0
+    if kept and "flux" in chosen and experiment.equation.has_flux and experiment.exact is None:
+        yield "The velocity a is added to the flux's speed; set a to 0 to leave it out."
+
+
+def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
+    """Those on the step and on the problem. `instability` has the one on the verdicts."""
+    with np.errstate(all="ignore"):
+        return [
+            *_step(experiment, found),
+            *_ends(experiment),
+            *_grid(experiment),
+            *_kept(experiment),
+        ]

@@ -1,0 +1,294 @@
+"""Grid and time ladders: errors, observed orders, and notes where an order would mislead."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from solvers.arrays import Array
+from solvers.errors import SettingError
+from solvers.experiment import Experiment
+from solvers.norms import NORMS, error_norm
+from solvers.problems.equation import Equation
+from solvers.problems.resolution import roughness
+from solvers.runs.course import solution_scale
+from solvers.runs.march import end_states
+from solvers.runs.reference import reference_for, why_no_solution
+from solvers.runs.track import Track
+from solvers.schemes.method import Method
+from solvers.space.timing import Timing
+from solvers.studies.caveats import caveats, instability
+from solvers.studies.judgement import unstable_inside
+from solvers.studies.verdict import verdicts
+from solvers.theory.order import (
+    closure_cap,
+    expected_order,
+    inconsistency,
+    ladder_objection,
+)
+
+COLUMNS = [
+    "scheme",
+    "n",
+    "dt",
+    "norm",
+    "error",
+    "order",
+    "expected",
+    "note",
+    "richardson",
+    "steps",
+    "stable",
+]
+Row = dict[str, Any]
+
+
+def rung(experiment: Experiment, level: int) -> Timing:
+    space, time = experiment.timing.ladder_factors(experiment.refine)
+    return experiment.timing.refined(space**level, time**level)
+
+
+def rungs_needed(experiment: Experiment, level: int) -> list[Timing]:
+    """The runs that one level's errors come from: its own, then those it is compared with."""
+    if experiment.refine == "time":
+        return [rung(experiment, k) for k in (level, experiment.levels + 1, experiment.levels + 2)]
+    last = level + (experiment.equation.exact is None)
+    return [rung(experiment, k) for k in range(level, last + 1)]
+
+
+def _expected(experiment: Experiment, method: Method) -> float | None:
+    order = expected_order(
+        method, experiment.equation, experiment.timing, experiment.refine, experiment.closure
+    )
+    if not order or experiment.refine == "time":
+        return order
+    return order + NORMS[experiment.norm].extra_order
+
+
+def _target(experiment: Experiment, method: Method, timing: Timing, finer: list[Array]) -> Array:
+    if experiment.refine == "time":
+        # Taking out the finer runs' own leading error keeps it from bending the last order.
+        order = _expected(experiment, method)
+        return finer[1] + (finer[1] - finer[0]) / (2**order - 1) if order else finer[1]
+    if finer:
+        return finer[0][::2]
+    return np.asarray(reference_for(experiment.equation, timing, (timing.steps,)).frames[0])
+
+
+def _round_off(experiment: Experiment, timings: list[Timing], target: Array) -> float:
+    """The error that round-off alone could give. In Fourier space it grows with every step."""
+    equation, timing = experiment.equation, timings[0]
+    steps = max(t.steps for t in timings)
+    growth = 8 + (0.5 * steps if equation.diagonal else 2 * math.sqrt(steps))
+    noise = np.full_like(target, np.finfo(float).eps * solution_scale(equation, timing.n) * growth)
+    return float(NORMS[experiment.norm].measure(noise, target, timing.dx, timing.n))
+
+
+def _astray(experiment: Experiment, u: Array, finer: Array) -> bool:
+    """Two levels may agree on a false shock, or on a wave that both have damped away."""
+    equation, timing = experiment.equation, experiment.timing
+    reference = reference_for(equation, timing, (timing.steps,))
+    stride = len(u) // timing.n if equation.boundary == "periodic" else (len(u) - 1) // timing.n
+    true = reference.errors(u[::stride], timing)["l1"]
+    if true is None or reference.floors is None or true <= 100 * reference.floors["l1"]:
+        return False
+    gap = np.abs(u - finer)  # errors at order ½ add up to 3.4 times the first difference
+    return bool(true > 6 * timing.dx * max(gap[::stride].sum(), gap.sum() / stride))
+
+
+def _measure(
+    experiment: Experiment, method: Method, timings: list[Timing], tracks: list[Track]
+) -> tuple[float | None, str | None]:
+    """One run's error, and the reason not to read an order from it, if there is one."""
+    timing = timings[0]
+    if tracks[0].stopped is not None:
+        return None, "solve failed" if tracks[0].failure else "diverged"
+    if any(track.stopped is not None for track in tracks):
+        return None, "finer run diverged"
+    target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
+    error = error_norm(experiment.norm, tracks[0].frames[0], target, timing.dx, timing.n)
+    by_levels = experiment.equation.exact is None and experiment.refine == "grid"
+    if by_levels and _astray(experiment, tracks[0].frames[0], target):
+        return None, "far from the reference"
+    return error, "round-off" if error <= _round_off(experiment, timings, target) else None
+
+
+def _no_solution(experiment: Experiment) -> str | None:
+    equation = experiment.equation
+    return why_no_solution(equation) if equation.exact is None else None
+
+
+def _unstable(experiment: Experiment, level: int) -> set[Method]:
+    """On the first level by the whole verdict; on later ones, by von Neumann's test."""
+    equation, timing = experiment.equation, rung(experiment, level)
+    found = verdicts(experiment)
+    if level == 0:
+        return {v.method for v in found if not v.stable}
+    try:
+        return {
+            v.method
+            for v in found
+            if (v.found.cause == "boundary" and experiment.refine == "grid")
+            or unstable_inside(v.method.with_dx(timing.dx), equation, timing)
+        }
+    except SettingError:
+        return set()
+
+
+def ladder(experiment: Experiment) -> Iterator[list[Row]]:
+    """The table's rows, a level at a time. Each level is computed when it is asked for."""
+    refusals = {m: ladder_objection(m, experiment.refine) for m in experiment.methods}
+    runnable = tuple(method for method, refusal in refusals.items() if refusal is None)
+    expected = {method: _expected(experiment, method) for method in runnable}
+    last: dict[Method, float | None] = {}
+    equation = experiment.equation
+    for level in range(experiment.levels):
+        timings = rungs_needed(experiment, level)
+        timing = timings[0]
+        runs, fault = [], "no solution" if _no_solution(experiment) else None
+        try:
+            runs = [
+                end_states(runnable, equation, t, experiment.closure) for t in timings * (not fault)
+            ]
+        except SettingError as pole:  # a finer grid may have a point on a pole of the data
+            fault = f"{pole.setting} is not finite"
+        unstable = _unstable(experiment, level)
+        rows = []
+        for method in experiment.methods:
+            error, order, note = None, None, refusals[method] or fault
+            if note is None:
+                tracks = [run[runnable.index(method)] for run in runs]
+                error, note = _measure(experiment, method, timings, tracks)
+                before, last[method] = last.get(method), None if note else error
+                if before and error and not note:
+                    order = math.log2(before / error)
+                    if order < 0 and method in unstable:
+                        order, note = None, "unstable"
+            rows.append(
+                {
+                    "scheme": method.scheme.id,
+                    "n": timing.n,
+                    "dt": timing.dt,
+                    "norm": experiment.norm,
+                    "error": error,
+                    "order": order,
+                    "expected": expected.get(method),
+                    "note": note,
+                    "richardson": method.richardson,
+                    "steps": timing.steps,
+                    "stable": method not in unstable,
+                }
+            )
+        yield rows
+
+
+def as_table(experiment: Experiment, levels: list[list[Row]]) -> pd.DataFrame:
+    """Scheme by scheme, each from its coarsest level up."""
+    rows = [row for scheme in zip(*levels, strict=True) for row in scheme]
+    numbers = dict.fromkeys(("error", "order", "expected"), float)
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(numbers)
+    warnings = ladder_warnings(experiment, levels)
+    table["notes"] = [list(warnings) for _ in rows]
+    table.attrs["notes"] = [*warnings, *ladder_notes(experiment, levels)]
+    return table
+
+
+def converge(experiment: Experiment) -> pd.DataFrame:
+    """Errors and observed orders on the experiment's ladder. NaN where `note` says why."""
+    return as_table(experiment, list(ladder(experiment)))
+
+
+def finer_instability(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """Names the schemes that are stable at the step chosen, and not on a later level."""
+    later = []
+    for method, rows in zip(experiment.methods, zip(*levels, strict=True), strict=False):
+        first = next((row for row in rows if not row["stable"]), rows[0])
+        if first is not rows[0]:
+            later.append(f"{method.name} at N = {first['n']}, Δt = {first['dt']:.3g}")
+    return [f"The step turns unstable for {'; '.join(later)}."] if later else []
+
+
+def ladder_warnings(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """What a run of the first level would say, and what the later levels add."""
+    found = verdicts(experiment)
+    notes = [
+        *experiment.equation.warnings,
+        *instability(found),
+        *finer_instability(experiment, levels),
+    ]
+    return [*notes, *caveats(experiment, found), *gap_notes(experiment, levels)]
+
+
+def gap_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """Why some errors are missing."""
+    if reason := _no_solution(experiment):
+        return [f"No error is shown, because {reason}."]
+    if any(row["note"] == "far from the reference" for rows in levels for row in rows):
+        return [
+            "Where a run is far from the reference, it is near the next level but not near the "
+            "solution, so that difference is not shown as its error."
+        ]
+    return []
+
+
+def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
+    """What a reader must know to read the table rightly."""
+    notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
+    explained = experiment.refine == "grid" and _rough(experiment.equation)
+    if explained or len(levels) < experiment.levels:
+        return notes
+    short = [
+        method.name
+        for method, row in zip(experiment.methods, levels[-1], strict=True)
+        if row["order"] is not None and row["order"] < (row["expected"] or 0) - 0.4
+    ]
+    if short:
+        notes.append(
+            f"Short of the expected order: {', '.join(short)}. That order is a limit, and needs "
+            "a stable run, a smooth solution and small enough steps."
+        )
+    return notes
+
+
+def _rough(equation: Equation) -> str | None:
+    """Diffusion rounds a corner at once, at no cost to second order."""
+    rough = roughness(equation)
+    return None if rough == "a corner" and equation.nu else rough
+
+
+def _time_notes(experiment: Experiment) -> list[str]:
+    notes = ["Δt halves on one grid; errors are against the same scheme at a much finer step."]
+    if any(closure_cap(m, experiment.equation, experiment.closure) for m in experiment.methods):
+        notes.append("On a fixed grid the outflow closure limits the order in Δt.")
+    return notes
+
+
+def _grid_notes(experiment: Experiment) -> list[str]:
+    equation = experiment.equation
+    by_r = experiment.timing.set_by == "r"
+    notes = [
+        "N doubles and r sets the step, so Δt falls by 4 and orders are in Δx."
+        if by_r
+        else "N doubles and Δt halves."
+    ]
+    if equation.nu and not by_r:
+        notes.append("That doubles r, which an explicit scheme may not survive.")
+    if equation.exact is None:
+        notes.append("No exact solution: each error is the difference from the next level.")
+    if rough := _rough(equation):
+        notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
+    elif equation.has_flux and not equation.linear and not equation.nu:
+        notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
+    if experiment.richardson != "off" and equation.boundary != "periodic":
+        notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
+    typed = [method for method in experiment.methods if method.scheme.id == "custom"]
+    if typed and inconsistency(typed[0], equation, experiment.timing):
+        notes.append(
+            "Your scheme solves another equation. If its error falls, the two solutions "
+            "happen to meet at this end time: try another."
+        )
+    if NORMS[experiment.norm].extra_order:
+        notes.append("This norm divides by N, not √N, which adds ½ to every order.")
+    return notes

@@ -1,0 +1,79 @@
+"""What a scheme's leading error term does to a wave, in words that its gains bear out."""
+
+import numpy as np
+
+from solvers.schemes.method import Method
+from solvers.space.timing import Timing
+from solvers.studies.judgement import Judgement
+from solvers.theory.gain import largest, roots
+from solvers.theory.modified import leading_error, log_gain_series
+from solvers.theory.stability import interior_growth
+
+WAVES = np.linspace(np.pi / 8, np.pi, 15)
+
+
+def _with_diffusion(method: Method, timing: Timing, name: str, damps: bool) -> str:
+    series = log_gain_series(method, timing.frozen)
+    if series is not None and series[2] < 0:
+        return f"{name} is negative: it outweighs the diffusion and feeds long waves"
+    gains = largest(roots(method, timing.frozen, WAVES))
+    # The series is for long waves. Whether short ones follow it is read from their gains.
+    all_do = ((gains < np.exp(-timing.r * WAVES**2)) == damps).all() and gains.max() <= 1
+    pace = "faster" if damps else "slower"
+    return f"{name} makes {'short' if all_do else 'long'} waves decay {pace} than they should"
+
+
+def _leading(method: Method, timing: Timing, stable: bool) -> tuple[str, bool]:
+    """A sentence, and whether it says that waves are fed."""
+    if log_gain_series(method, timing.frozen) is None:
+        return "There is no modified equation: the gain of long waves is not near 1", False
+    leading = leading_error(method, timing)
+    if leading is None:
+        return "No error term through the sixth derivative at this step", False
+    m, excess = leading
+    if m == 0:
+        return (
+            f"Inconsistent: even a constant solution {'grows' if excess > 0 else 'decays'}",
+            excess > 0,
+        )
+    if m == 1:
+        return "Inconsistent: long waves travel at the wrong speed", False
+    if m % 2:
+        # A mode's speed changes by −μₘ(ik)ᵐ⁻¹.
+        faster = -excess * (-1) ** (m // 2) * (timing.courant or 1.0) > 0
+        motion = "run ahead, so ripples lead" if faster else "lag, so ripples trail behind"
+        return f"μ{'₃' if m == 3 else '₅'} disperses: short waves {motion} a sharp front", False
+    name, damps = f"μ{'₂₄₆'[m // 2 - 1]}", excess * (-1) ** (m // 2) < 0
+    if timing.r:
+        words = _with_diffusion(method, timing, name, damps)
+        return words, "feeds" in words
+    if damps:
+        what = ": peaks shrink and fronts smear" if stable else " long waves"
+        return f"{name} dissipates{what}", False
+    if method.richardson == "passive":
+        return f"{name} is anti-diffusive: peaks gain a little, but that is never fed back", False
+    so = "" if stable else ", so they grow as they travel"
+    return f"{name} is anti-diffusive: it feeds waves{so}", True
+
+
+def _culprit(method: Method, timing: Timing, found: Judgement) -> str:
+    """What makes a run unstable, when the leading term does not."""
+    if found.cause != "interior":
+        return f"the {found.cause}" if found.cause else "beyond the linear theory"
+    if not interior_growth(method, timing.frozen).grows:
+        return "the source" if found.state.reaction else "another speed"
+    if found.growth.double_root:
+        return "a double root"
+    if method.scheme.levels == 3:
+        return "shorter waves or the second root"
+    return "shorter waves" if found.growth.xi else "a higher term"
+
+
+def effect(method: Method, timing: Timing, found: Judgement, stable: bool) -> str:
+    """The modified equation is of the fastest wave, far from any end, with no source."""
+    words, feeds = _leading(method, timing, stable)
+    if stable and feeds:
+        return f"{words}, but the source damps them more."
+    if stable or feeds or words.startswith(("Inconsistent", "There is no")):
+        return f"{words}."
+    return f"{words}; the instability comes from {_culprit(method, timing, found)}."

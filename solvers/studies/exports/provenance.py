@@ -1,0 +1,22 @@
+"""The settings that an exported file carries."""
+
+from dataclasses import fields
+from urllib.parse import urlencode
+
+from solvers.experiment import Experiment
+from solvers.experiment.settings import written
+
+FORMAT = 1
+
+
+def all_settings(experiment: Experiment) -> dict[str, str]:
+    """Defaults too, so that a file does not depend on them."""
+    values = {field.name: getattr(experiment, field.name) for field in fields(experiment)}
+    if "custom" not in experiment.schemes:
+        del values["stencil"]
+    return {name: written(value) for name, value in values.items() if value is not None}
+
+
+def comment(experiment: Experiment, mark: str) -> str:
+    """One line with no comma, quote or space in its settings: inert in a cell or in LaTeX."""
+    return f"{mark} thetalab format {FORMAT} settings ?{urlencode(all_settings(experiment))}\n"

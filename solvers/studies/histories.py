@@ -1,0 +1,44 @@
+"""A stepped run followed through time, beside what von Neumann analysis predicts for it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.experiment import Experiment
+from solvers.runs.march import march
+from solvers.studies.simulation import Simulation, simulate
+
+
+@dataclass(frozen=True)
+class Histories:
+    run: Simulation
+    measured: list[dict[str, Array]]  # for each method, each quantity at each time
+    exact: dict[str, Array]
+    predicted_l2: list[Array] | None  # None where Fourier modes do not evolve by themselves
+
+
+def quantities(frames: Array, dx: float, periodic: bool) -> dict[str, Array]:
+    closed = np.concatenate([frames, frames[:, :1]], axis=1) if periodic else frames
+    return {
+        "l2": np.sqrt(dx * (frames**2).sum(axis=1)),
+        "mass": np.trapezoid(closed, dx=dx, axis=1),
+        "variation": np.abs(np.diff(closed, axis=1)).sum(axis=1),
+        "max": frames.max(axis=1),
+        "min": frames.min(axis=1),
+    }
+
+
+def histories(experiment: Experiment, frames: int) -> Histories:
+    equation, timing = experiment.equation, experiment.timing
+    run = simulate(experiment, frames, fast=False)
+
+    def measure(values: Array) -> dict[str, Array]:
+        return quantities(values, timing.dx, equation.boundary == "periodic")
+
+    predicted = None
+    if equation.diagonal:
+        tracks = march(experiment.methods, equation, timing, experiment.closure, run.frame_steps)
+        predicted = [measure(track.frames)["l2"] for track in tracks]
+    measured = [measure(result.frames) for result in run.results]
+    return Histories(run, measured, measure(run.exact_frames), predicted)

@@ -1,0 +1,122 @@
+"""Finds x and u in a sheet of numbers."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.errors import InputError, quoted
+from solvers.studies.homework.cells import (
+    MISSING,
+    NOT_FINITE,
+    Line,
+    Sheet,
+    plain_name,
+    read_number,
+    read_sheet,
+)
+
+LEAST = 4
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    values: Array
+    rounding: Array  # half a unit of each value's last printed digit
+    rows: Array  # where each stood in the file
+
+
+@dataclass(frozen=True)
+class Submission:
+    x: Series | None
+    u: Series
+
+
+def _series(sheet: Sheet, name: str, places: list[tuple[Line, int]]) -> Series:
+    values, rounding = np.array([sheet.value(line, column) for line, column in places]).T
+    rows = np.array([line.number for line, _ in places])
+    if np.abs(values).max() > 1e100:
+        raise InputError(f"row {rows[np.abs(values).argmax()]}: too large; did the run blow up?")
+    return Series(name, values, rounding, rows)
+
+
+def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
+    """Each series' name and cells, whether they run down columns or along rows."""
+    lines = sheet.lines
+    widths = [len(line.cells) for line in lines]
+    width = max(set(widths), key=widths.count) if len(lines) > 2 else max(widths)
+    for line in lines:
+        if len(line.cells) != width:
+            for column, cell in enumerate(line.cells):
+                if cell and len(lines) >= LEAST:
+                    sheet.value(line, column)
+            count = len(line.cells)
+            raise InputError(
+                f"row {line.number}: {count} value{'s' * (count != 1)}, "
+                f"where other rows have {width}"
+            )
+    if len(lines) < LEAST <= width:
+        found = []
+        for line in lines:
+            labelled = read_number(line.cells[0], sheet.decimal) is None and line.cells[0].isalpha()
+            cells = [(line, column) for column in range(labelled, width)]
+            found.append((line.cells[0] if labelled else "", cells))
+        return found
+    if width == 1 and ["x", "u"] in ([plain_name(name) for name in row] for row in sheet.headings):
+        raise InputError(f"row {lines[0].number}: one value, where the header names x and u")
+    fitting = [heading for heading in sheet.headings if len(heading) == width]
+    named = [heading for heading in fitting if {"x", "u"} & set(map(plain_name, heading))]
+    names = (named or fitting or [[""] * width])[-1]
+    return [
+        (name, [(line, column) for line in lines])
+        for column, name in enumerate(names)
+        if plain_name(name) in ("x", "u") or any(_numeric(line.cells[column]) for line in lines)
+    ]
+
+
+def _numeric(cell: str) -> bool:
+    """Meant as a number, even a failed one: a column of these is not one of remarks."""
+    return bool(re.search("[0-9]", cell) or NOT_FINITE.fullmatch(cell) or MISSING.fullmatch(cell))
+
+
+def _counts_up(sheet: Sheet, cells: list[tuple[Line, int]]) -> bool:
+    texts = [line.cells[column] for line, column in cells]
+    values = [(read_number(text, sheet.decimal) or [np.nan])[0] for text in texts]
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def read_submission(data: bytes, column: str | None = None) -> Submission:
+    """`column` names the column that holds u, where a file has several."""
+    sheet = read_sheet(data)
+    places = _places(sheet)
+    if not places:
+        sheet.value(sheet.lines[0], 0)  # says what is wrong with it
+    if len(places[0][1]) < LEAST:
+        raise InputError(
+            f"row {sheet.lines[-1].number}: the file ends after fewer than {LEAST} points"
+        )
+    names = [plain_name(name) for name, _ in places]
+    x = names.index("x") if "x" in names else None
+    others = [k for k in range(len(places)) if k != x]
+    indexed = (
+        len(places) > 2 or names[0] in ("i", "j", "index") or (names[-1] == "u" and not names[0])
+    )
+    if indexed and x != 0 and len(others) > 1 and _counts_up(sheet, places[0][1]):
+        others.remove(0)
+    wanted = [k for k in others if names[k] == plain_name(column or "u")]
+    if column and not wanted:
+        raise InputError(f"column: the file has no column headed {quoted(column)}")
+    if x is None and len(others) == 2:
+        x = next(k for k in others if k not in wanted[:1])
+        others.remove(x)
+    if not others:
+        raise InputError(f"row {sheet.lines[0].number}: there is an x but no u")
+    if len(wanted or others) != 1:
+        raise InputError(
+            f"row {sheet.lines[0].number}: cannot tell which of {len(places)} series is u; "
+            "keep only x and u, or head them x and u"
+        )
+    u = (wanted or others)[0]
+    return Submission(None if x is None else _series(sheet, *places[x]), _series(sheet, *places[u]))

@@ -1,0 +1,162 @@
+"""Runs an experiment and measures each scheme against the exact solution."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.errors import SettingError
+from solvers.experiment import Experiment
+from solvers.norms import NORMS
+from solvers.runs.march import march
+from solvers.runs.reference import reference_for, times_of
+from solvers.runs.track import Track, stop_message
+from solvers.schemes.method import Method
+from solvers.studies.caveats import caveats, instability
+from solvers.studies.verdict import Verdict, verdicts
+
+
+@dataclass(frozen=True)
+class Result:
+    """One scheme's run. `u` and the errors are those at the end, or None if it diverged.
+
+    An error is also None where the reference run is not accurate enough to measure it.
+    """
+
+    method: Method
+    frames: Array  # a row for each of the simulation's times; NaN once diverged
+    errors: dict[str, float | None]
+    diverged_at: float | None = None
+    message: str | None = None
+
+    @property
+    def scheme(self) -> str:
+        return self.method.scheme.id
+
+    @property
+    def richardson(self) -> str:
+        return self.method.richardson
+
+    @property
+    def status(self) -> str:
+        return "ok" if self.diverged_at is None else "diverged"
+
+    @property
+    def u(self) -> Array | None:
+        return self.frames[-1] if self.diverged_at is None else None
+
+
+@dataclass(frozen=True)
+class Simulation:
+    experiment: Experiment
+    x: Array
+    frame_steps: Array
+    times: Array
+    exact_frames: Array
+    reference: str  # "exact", or "reference" where a finer run stands in for it
+    reference_notes: tuple[str, ...]
+    results: tuple[Result, ...]
+    tracks: tuple[Track, ...] = ()
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """Made when first asked for: on the Fourier path they take longer than the run."""
+        return verdicts(self.experiment, self.tracks or None)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        said = caveats(self.experiment, self.verdicts)
+        return (*self.reference_notes, *instability(self.verdicts), *said)
+
+    @property
+    def t(self) -> float:
+        return float(self.times[-1])
+
+    @property
+    def dt(self) -> float:
+        return self.experiment.timing.dt
+
+    @property
+    def steps(self) -> int:
+        return self.experiment.timing.steps
+
+    @property
+    def exact(self) -> Array:
+        return np.asarray(self.exact_frames[-1])
+
+    def __getitem__(self, scheme: str) -> Result:
+        """By id; "icn+active" names an extrapolated run when its plain twin is there too."""
+        by_id = {result.scheme: result for result in self.results}
+        return {**by_id, **{result.method.key: result for result in self.results}}[scheme]
+
+    def to_dict(self) -> dict[str, Any]:
+        timing = self.experiment.timing
+        keys = ("scheme", "richardson", "status", "diverged_at", "message", "u", "errors")
+        return {
+            "x": self.x,
+            "t": self.t,
+            "dt": self.dt,
+            "steps": self.steps,
+            "cfl": timing.cfl,
+            "r": timing.r,
+            "exact": self.exact,
+            "reference": self.reference,
+            "notes": list(self.notes),
+            "results": [{key: getattr(result, key) for key in keys} for result in self.results],
+        }
+
+
+def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> Simulation:
+    """Run every scheme, keeping the start and at most `frames` later levels.
+
+    `fast=False` steps on the grid even where the run could advance in Fourier space.
+    """
+    if frames < 1:
+        raise SettingError("frames", "must be at least 1")
+    return simulate_at(experiment, experiment.timing.frame_steps(frames), fast)
+
+
+def _withheld(experiment: Experiment, results: list[Result]) -> list[str]:
+    """Names the errors that a reference run is too coarse to measure."""
+    missing: dict[str, list[str]] = {}
+    for result in (r for r in results if r.u is not None):
+        norms = [norm for norm in ("l1", "l2", "linf") if result.errors[norm] is None]
+        if norms or result.errors[experiment.norm] is None:
+            names = " or ".join(NORMS[norm].name for norm in norms or [experiment.norm])
+            missing.setdefault("" if len(norms) == 3 else f"{names} ", []).append(
+                result.method.name
+            )
+    return [
+        f"No {which}error is shown for {', '.join(names)}: the reference run is not accurate "
+        "enough to measure it."
+        for which, names in missing.items()
+    ]
+
+
+def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simulation:
+    equation, timing = experiment.equation, experiment.timing
+    tracks = march(experiment.methods, equation, timing, experiment.closure, steps, fast)
+    ends = [track.frames[-1] for track in tracks if track.stopped is None]
+    reference = reference_for(equation, timing, tuple(steps.tolist()), ends, experiment.norm)
+    results = []
+    for method, track in zip(experiment.methods, tracks, strict=True):
+        if track.stopped is None:
+            results.append(Result(method, track.frames, reference.errors(track.frames[-1], timing)))
+            continue
+        when = equation.t_start + track.stopped * timing.dt
+        message = stop_message(track, when)
+        results.append(Result(method, track.frames, dict.fromkeys(NORMS), when, message))
+    withheld = _withheld(experiment, results) if reference.doubts else []
+    return Simulation(
+        experiment,
+        equation.grid(timing.n),
+        steps,
+        times_of(equation, timing, steps),
+        reference.frames.copy(),
+        reference.kind,
+        (*equation.warnings, *filter(None, [reference.note]), *withheld),
+        tuple(results),
+        tuple(tracks),
+    )

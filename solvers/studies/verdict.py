@@ -1,0 +1,199 @@
+"""Each scheme's stability at the step actually taken, in numbers and in words."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.experiment import Experiment
+from solvers.runs.course import fate, solution_scale, value_range
+from solvers.runs.effort import march_seconds
+from solvers.runs.features import overdetermined
+from solvers.runs.freezing import frozen_states
+from solvers.runs.march import end_states
+from solvers.runs.track import Track, stop_message
+from solvers.schemes.method import Method
+from solvers.space.timing import Timing
+from solvers.studies.effect import effect
+from solvers.studies.judgement import Judgement, judge
+from solvers.theory.matrix import SLACK, matrix_size
+from solvers.theory.order import inconsistency
+from solvers.theory.stability import growth_factor
+
+TRIAL_SECONDS = 2.0  # estimated: a run this quick is made, to check what theory says of it
+ASTRAY = 10  # times the size of the true solution
+
+
+@dataclass(frozen=True)
+class Verdict:
+    method: Method
+    found: Judgement
+    stable: bool
+    limit: float | None  # in CFL, or in r for pure diffusion; 0 never stable, None unlimited
+    dt_limit: float | None  # the same as a step
+    words: str
+    effect: str
+    keeps_maximum_principle: bool | None = None
+    consistent: bool = True
+
+
+def factor(gain: float) -> str:
+    """A growth factor with enough digits to show that it is above 1."""
+    if gain >= 1e100:
+        return "without bound"
+    if gain - 1 < 1e-5:
+        return f"×(1 + {gain - 1:.0e})"
+    return f"×{gain:.3g}" if gain >= 10 else f"×{gain:.{max(3, 1 - int(math.log10(gain - 1)))}f}"
+
+
+def rounded_down(limit: float) -> str:
+    """Four digits, so that the number shown is itself a stable step."""
+    unit = 10.0 ** (math.floor(math.log10(limit)) - 3)
+    return f"{math.floor(limit / unit + 1e-6) * unit:.6g}"
+
+
+def _cause(method: Method, found: Judgement, timing: Timing) -> str | None:
+    growth = found.growth
+    if found.cause == "boundary":
+        return f"the boundary makes it grow {factor(found.radius or 1)} a step"
+    if found.cause == "source":
+        own, true = (
+            growth_factor(method, found.own_growth).item(),
+            np.exp(min(found.own_growth, 300)),
+        )
+        return f"turns the source's growth of {factor(true)} a step into ×{own:.3g}".replace(
+            "×-", "×−"
+        )
+    if found.cause is None:
+        return None
+    if growth.gain < 1 + 1e-13 and not growth.double_root:
+        return "long waves grow, very slowly"
+    if growth.xi < 1e-4:
+        where = "in the mean"
+    else:
+        where = "at wavelength " + f"{2 * math.pi / growth.xi:.1f}".removesuffix(".0") + "Δx"
+    if found.state.courant * timing.courant < 0 or (
+        method.scheme.id == "custom" and found.state.courant != timing.courant
+    ):
+        where += f" where c = {found.state.courant:.3g}".replace("-", "−")
+    if growth.double_root:
+        return f"grows in proportion to time, {where} (a double root)"
+    passive = method.richardson == "passive"
+    return f"grows {factor(growth.gain)} a step" + ("" if passive else f", fastest {where}")
+
+
+def _limit_words(found: Judgement, timing: Timing) -> str:
+    if found.room is None:
+        return "stable at any step"
+    if found.room == 0:
+        return "no small step is stable"
+    named = {"CFL": timing.cfl, "r =": timing.r, "Δt =": timing.dt * (timing.set_by == "dt")}
+    first, *rest = (f"{k} {rounded_down(found.room * v)}" for k, v in named.items() if v)
+    also = f" ({', '.join(rest)})" if rest else ""
+    return f"stable {'below' if found.strict else 'up to'} {first}{also}"
+
+
+def _maximum_principle(experiment: Experiment, method: Method) -> float | None:
+    """The r up to which it is guaranteed, where that is known."""
+    equation, bound = experiment.equation, method.scheme.maximum_principle
+    pure = equation.nu > 0 and experiment.timing.courant == 0 and not equation.has_flux
+    plain = method.space == "central2" and method.richardson == "off"
+    known = bound and pure and plain and "u" not in equation.source.names
+    return float(bound(method.knobs)) if bound and known else None
+
+
+def _mishap(experiment: Experiment, track: Track) -> str | None:
+    """How a run went wrong, when the true solution did not."""
+    equation, timing = experiment.equation, experiment.timing
+    if track.stopped is not None:
+        return stop_message(track, equation.t_start + track.stopped * timing.dt)
+    size = max(solution_scale(equation, timing.n), *np.abs(value_range(equation, timing.n)))
+    reached = np.abs(track.frames[-1]).max() / size
+    return f"reaches {reached:.3g} times the solution's size" if reached > ASTRAY else None
+
+
+def verdict(experiment: Experiment, method: Method, trial: Track | None = None) -> Verdict:
+    """`trial` is the run itself, which overrules a linear theory that does not hold for it."""
+    equation, timing = experiment.equation, experiment.timing
+    found = judge(method, equation, timing, experiment.closure)
+    cause, words, room = _cause(method, found, timing), _limit_words(found, timing), found.room
+    stable = cause is None
+    if cause and room == 0:
+        words = f"{cause}; unstable however small the step"
+    elif cause:
+        words = cause if room is None else f"{cause}; {words}"
+    elif room is not None and room * (1 + 1e-3) < 1:
+        words = "stable at this step, though not at every smaller one"
+
+    bound = _maximum_principle(experiment, method)
+    keeps = None if bound is None else timing.r <= bound * (1 + 1e-12)
+    if stable and fate(equation) in ("blows up", "overflows"):
+        words += f"; but the solution itself {fate(equation)}"
+    elif stable and trial is not None and (mishap := _mishap(experiment, trial)):
+        words = f"{mishap}, though by linear theory it is {words}"
+        # A failed solve, or too much of a growth that is real, is a fault but no instability.
+        stable = bool(trial.failure or (found.own_growth and trial.stopped is None))
+    elif stable and overdetermined(equation):
+        words += "; but the value at the outflow is ill-posed"
+    elif stable and trial is None and not equation.linear:
+        words += ", once linearised"
+    elif stable and found.own_growth and equation.linear:
+        words += (
+            f"; the equation itself grows {factor(math.exp(min(found.own_growth, 300)))} a step"
+        )
+    elif stable and keeps:
+        words += "; keeps the maximum principle"
+    elif stable and bound is not None:
+        words += f"; may ring: the maximum principle is guaranteed for r ≤ {bound:.3g}"
+    fault = inconsistency(method, equation, timing) if method.scheme.id == "custom" else None
+
+    def limit(unit: float, digits: int) -> float | None:
+        return None if room is None or (room and not unit) else float(f"{room * unit:.{digits}g}")
+
+    return Verdict(
+        method,
+        found,
+        stable,
+        limit(timing.cfl or timing.r, 6),
+        limit(timing.dt, 12),
+        f"{fault}; {words}" if fault else words,
+        effect(method, timing, found, stable),
+        keeps,
+        fault is None,
+    )
+
+
+def verdicts(experiment: Experiment, tracks: Sequence[Track] | None = None) -> list[Verdict]:
+    """For each method. `tracks` are their runs, if those have been made already."""
+    equation, timing, methods = experiment.equation, experiment.timing, experiment.methods
+    if equation.diagonal:  # the run is the theory
+        return [verdict(experiment, method) for method in methods]
+    if tracks is None and march_seconds(methods, equation, timing, 1) <= TRIAL_SECONDS:
+        tracks = end_states(methods, equation, timing, experiment.closure)
+    trials: Sequence[Track | None] = tracks or [None] * len(methods)
+    return [verdict(experiment, m, trial) for m, trial in zip(methods, trials, strict=True)]
+
+
+def verdict_notes(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
+    """What the verdicts are, and are not, about."""
+    equation, timing, notes = experiment.equation, experiment.timing, []
+    states = frozen_states(equation, timing)
+    if not equation.linear:
+        low, high = value_range(equation, timing.n)
+        known = " as far as it could be followed" if fate(equation) != "ends" else ""
+        span = f"u from {low:.3g} to {high:.3g}{known}".replace(" -", " −")
+        notes.append(f"Verdicts are for the linearised equation, at its worst for {span}.")
+    elif len(states) > 1:
+        notes.append("Verdicts are for the equation frozen at its worst place and time.")
+    if timing.cfl and abs(states[0].courant) > 1.02 * timing.cfl:
+        times = abs(states[0].courant) / timing.cfl
+        notes.append(f"The wave speed reaches {times:.3g} times that which CFL refers to.")
+    if equation.boundary != "periodic":
+        size = matrix_size(experiment.n)
+        notes.append(f"Verdicts include the boundary, from the step's matrix at N = {size}.")
+        if any(v.found.cause == "interior" and (v.found.radius or 2) <= 1 + SLACK for v in found):
+            notes.append(
+                "An unstable run may survive here: its growing wave leaves, or misses this grid."
+            )
+    return notes

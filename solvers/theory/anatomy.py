@@ -1,0 +1,154 @@
+"""A step taken apart: its formulas, its stencil and its cost, each by running the step."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from solvers.arrays import Array, Scalar
+from solvers.schemes.method import Method
+from solvers.schemes.scheme import Weights
+from solvers.space.modes import Modes
+from solvers.space.stencils import SPACES
+from solvers.space.system import System
+from solvers.space.timing import Timing
+
+SYMBOLS = np.eye(24)
+
+
+def _multiple(value: float) -> str:
+    """A coefficient as it is written in front of a symbol."""
+    ratio = Fraction(value).limit_denominator(6)
+    if abs(ratio - value) > 1e-12 or ratio.denominator == 5:
+        return rf"{value:.4g}\,"
+    if ratio.denominator > 1:
+        return rf"\tfrac{{{ratio.numerator}}}{{{ratio.denominator}}}"
+    return "" if ratio == 1 else str(ratio)
+
+
+class _Transcript(System):
+    """Values are combinations of named symbols, and each operation writes a line. Δt = 1."""
+
+    def __init__(self) -> None:
+        self.names = ["u^n", "u^{n-1}"]
+        self.lines: list[tuple[str, str]] = []
+        self.evaluations = self.solves = 0
+
+    def written(self, value: Array) -> str:
+        return " + ".join(_multiple(c) + s for c, s in zip(value, self.names, strict=False) if c)
+
+    def _rate(self, argument: str, t: Scalar) -> str:
+        time = "t_n" + (rf" + {_multiple(float(t))}\Delta t" if t else "")
+        return rf"L({argument},\, {time})"
+
+    def _define(self, name: str, formula: str, used_as: str = "") -> Array:
+        self.lines.append((name, formula))
+        self.names.append(used_as + name)
+        return np.asarray(SYMBOLS[len(self.names) - 1])
+
+    def _fresh(self, letter: str) -> str:
+        return f"{letter}_{{{len(self.lines) + 1}}}"
+
+    def rhs(self, u: Array, t: Scalar) -> Array:
+        self.evaluations += 1
+        return self._define(self._fresh("k"), self._rate(self.written(u), t), r"\Delta t\,")
+
+    def stage(self, u: Array, h: Scalar, v: Array, t: Scalar) -> Array:
+        if h == 0:
+            return u
+        self.evaluations += 1
+        step = rf"{_multiple(float(h))}\Delta t\,{self._rate(self.written(v), t)}"
+        return self._define(self._fresh("v"), f"{self.written(u)} + {step}")
+
+    def solve(self, known: Array, h: Scalar, t: float) -> Array:
+        if h == 0:
+            return known
+        self.solves += 1
+        name = self._fresh("v")
+        step = rf"{_multiple(float(h))}\Delta t\,{self._rate(name, t)}"
+        return self._define(name, f"{self.written(known)} + {step}")
+
+
+def _transcript(method: Method, weights: Weights) -> tuple[_Transcript, list[str]]:
+    system = _Transcript()
+    system.previous = SYMBOLS[1]
+    result = system.written(method.scheme.step(system, SYMBOLS[0], 0.0, 1.0, weights))
+    lines = [f"{name} &= {formula}" for name, formula in system.lines]
+    if result == system.lines[-1][0]:
+        return system, [line.replace(result, "u^{n+1}") for line in lines]
+    return system, [*lines, f"u^{{n+1}} &= {result}"]
+
+
+def update_formulas(method: Method, timing: Timing) -> list[tuple[str, str]]:
+    """Captions and LaTeX, with the current weights filled in."""
+    blocks = [("", method.scheme.formula)]
+    if method.scheme.method_of_lines:
+        cycle = method.cycle(timing.courant)
+        captions = ["Odd steps", "Even steps"] if len(cycle) > 1 else [""]
+        lines = (r" \\ ".join(_transcript(method, weights)[1]) for weights in cycle)
+        aligned = (rf"\begin{{aligned}}{text}\end{{aligned}}" for text in lines)
+        blocks = list(zip(captions, aligned, strict=True))
+    if method.richardson != "off":
+        power = 2**method.extrapolation_order
+        then = "restart both grids from" if method.richardson == "active" else "show"
+        caption = f"With z from this grid and w from two half steps on the doubled one, {then}"
+        blocks.append((caption, rf"\frac{{{power}w - z}}{{{power - 1}}}"))
+    return blocks
+
+
+def cost_per_step(method: Method, timing: Timing) -> tuple[int, int]:
+    """Operator evaluations and solves, each over n points. A nonlinear solve counts once."""
+    evaluations, solves = 1, int(method.scheme.implicit)
+    if method.scheme.method_of_lines:
+        counted = _transcript(method, method.cycle(timing.courant)[0])[0]
+        evaluations, solves = counted.evaluations, counted.solves
+    grids = 1 if method.richardson == "off" else 5  # two more steps, on twice the points
+    return evaluations * grids, solves * grids
+
+
+class _NewLevel(Modes):
+    """Notes what an implicit step divides by: the symbol of its new level."""
+
+    divisor: Scalar = 1.0
+
+    def solve(self, known: Array, h: Scalar, t: float) -> Array:
+        self.divisor = 1 - h * self.z
+        return super().solve(known, h, t)
+
+    def solve_stencil(self, coefficients: dict[int, Scalar], known: Array) -> Array:
+        self.divisor = self.stencil_symbol(coefficients)
+        return super().solve_stencil(coefficients, known)
+
+
+@dataclass(frozen=True)
+class StencilPoint:
+    cells: int  # from j
+    level: int  # from n
+    weight: float  # the new level's terms on the left of the equation, the others on the right
+
+
+def stencil(method: Method, timing: Timing) -> list[StencilPoint]:
+    """The plain scheme's first step as one linear relation between grid values."""
+    count = 128
+    xi = 2 * np.pi * np.arange(count) / count
+    modes = _NewLevel(timing.frozen, xi, method.space)
+    one, weights = np.ones(count, complex), method.cycle(timing.courant)[0]
+    symbols = {}
+    for level, (u, modes.previous) in {0: (one, 0 * one), -1: (0 * one, one)}.items():
+        symbols[level] = method.scheme.step(modes, u, 0.0, 1.0, weights) * modes.divisor
+    symbols[1] = modes.divisor * one
+    # A compact operator is local only once its left-hand sides are multiplied through.
+    space = SPACES[method.space]
+    mass = (space.first.mass_symbol(xi) if timing.courant else 1) * (
+        space.second.mass_symbol(xi) if timing.r else 1
+    )
+    evaluations, solves = cost_per_step(method.plain, timing)
+    mass = mass ** (1 if solves else evaluations)
+    rows = {level: np.fft.fft(symbol * mass).real / count for level, symbol in symbols.items()}
+    noise = 1e-13 * max(np.abs(row).max() for row in rows.values())
+    return [
+        StencilPoint(cells, level, float(row[cells]))
+        for level, row in rows.items()
+        for cells in range(1 - count // 2, count // 2)
+        if abs(row[cells]) > noise
+    ]

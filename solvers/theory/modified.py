@@ -1,0 +1,74 @@
+"""The modified equation u_t = Σ μₘ ∂ᵐu/∂xᵐ, from the series of log g/Δt."""
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.cache import cached
+from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
+from solvers.space.timing import Timing
+from solvers.theory.gain import long_wave_gain, roots
+
+TERMS = 7
+CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
+
+
+def _coefficient_round_off(method: Method, frozen: Frozen, radius: float) -> Array:
+    """A typed coefficient is rounded before it meets ξ, so that error is analytic like the rest."""
+    if method.scheme.id != "custom":
+        return np.zeros(TERMS)
+    with np.errstate(all="ignore"):
+        gain = np.abs(roots(method, frozen, np.linspace(0, np.pi, 9)))
+    size = max(gain[np.isfinite(gain)].max(initial=0), 1 + abs(frozen.courant) + frozen.r)
+    return np.asarray(2e-15 * size * np.cumprod([1, *(4 * radius / np.arange(1, TERMS))]))
+
+
+@cached
+def log_gain_series(method: Method, frozen: Frozen) -> Array | None:
+    """The aₘ in log g = Σ aₘ (iξ)ᵐ, by Cauchy's integral round a circle of complex ξ.
+
+    Terms below round-off are exactly 0. None if g has no logarithm near ξ = 0.
+    """
+    courant, r = frozen.courant, frozen.r
+    radius = 0.4 / max(1.0, abs(courant), 1.5 * np.sqrt(r))
+    for _ in range(12):
+        with np.errstate(all="ignore"):
+            log = np.log(long_wave_gain(method, frozen, -1j * radius * CIRCLE))
+            terms = np.fft.fft(log) / len(CIRCLE)
+        # The upper half stands for negative powers, which an analytic function has none of.
+        noise = np.abs(terms[len(CIRCLE) // 2 :]).max()
+        if noise < 1e-15 * (4 + r + abs(courant)) and abs(terms[0].imag) < 1e-9:
+            series = terms[:TERMS].real
+            floor = max(8 * noise, 4e-16) + _coefficient_round_off(method, frozen, radius)
+            series[np.abs(series) < floor] = 0
+            return np.asarray(series / radius ** np.arange(TERMS))
+        radius /= 2
+    return None
+
+
+def modified_equation(method: Method, timing: Timing) -> dict[int, float] | None:
+    """μ₀ to μ₆. The equation itself has μ₁ = −a and μ₂ = ν."""
+    series = log_gain_series(method, timing.frozen)
+    if series is None:
+        return None
+    return {m: float(a * timing.dx**m / timing.dt) for m, a in enumerate(series)}
+
+
+def error_series(method: Method, frozen: Frozen) -> Array | None:
+    """The series of log g, less that of the exact solution's gain."""
+    series = log_gain_series(method, frozen)
+    if series is None:
+        return None
+    own = np.zeros(TERMS)
+    own[1:3] = -frozen.courant, frozen.r
+    noise = (1e-9 + 1e-13 * frozen.r**2) * np.abs(own) + 1e-13 * (own != 0)
+    return np.where(np.abs(series - own) > noise, series - own, 0.0)
+
+
+def leading_error(method: Method, timing: Timing) -> tuple[int, float] | None:
+    """The lowest derivative whose coefficient is not the equation's own, and by how much."""
+    errors = error_series(method, timing.frozen)
+    if errors is None or not errors.any():
+        return None
+    m = int(np.flatnonzero(errors)[0])
+    return m, float(errors[m] * timing.dx**m / timing.dt)

@@ -1,0 +1,177 @@
+"""The order that a ladder should show."""
+
+import math
+import re
+
+import numpy as np
+
+from solvers.arrays import Array, Scalar
+from solvers.problems.equation import Equation
+from solvers.schemes.method import Method
+from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
+from solvers.space.stencils import SPACES
+from solvers.space.system import System
+from solvers.space.timing import Timing
+from solvers.theory.gain import long_wave_gain
+from solvers.theory.modified import TERMS, error_series, modified_equation
+
+
+def _term_orders(method: Method, frozen: Frozen, time: int) -> dict[int, int]:
+    """The order at which the error in each μₘ falls, as n doubles and the steps multiply so."""
+    sizes = []
+    for level in range(2, 8):
+        cells, steps = 2.0**level, float(time) ** level
+        errors = error_series(method, frozen.refined(cells, steps))
+        if errors is None:
+            return {}
+        sizes.append(np.abs(errors) * steps / cells ** np.arange(TERMS))
+    coarse, fine = np.array(sizes[::2]), np.array(sizes[1::2])
+    with np.errstate(all="ignore"):
+        # The median of three pairs, since two parts of an error may cancel at one level.
+        rates = np.median(np.where(coarse * fine > 0, np.log2(coarse / fine), np.inf), axis=0)
+    return {m: max(0, round(rate)) for m, rate in enumerate(rates) if np.isfinite(rate)}
+
+
+def derived_order(method: Method, frozen: Frozen, space: int, time: int) -> int | None:
+    """The order of one long wave's error, on a ladder that multiplies n and the steps so.
+
+    0 if it does not converge; None if the error is below round-off.
+    """
+    if space > 1 and (orders := _term_orders(method, frozen, time)):
+        return min(orders.values())
+    # Otherwise the series is too short to hold the error, or does not exist: follow one wave.
+    xi = 0.06 / max(1.0, abs(frozen.courant), math.sqrt(frozen.r))
+    if space == 1:  # the grid stays, so take an ordinary wave and a step that is already small
+        xi, frozen = 1.0, frozen.refined(1, 100 * frozen.size or 1.0)
+    rates = []
+    for level in range(3):
+        cells, steps = space**level, time**level
+        finer = frozen.refined(cells, steps)
+        with np.errstate(all="ignore"):
+            rates.append(steps * np.log(long_wave_gain(method, finer, np.array([xi / cells]))[0]))
+    if not np.isfinite(rates).all():
+        return 0
+    if space == 1:
+        errors = np.abs(np.diff(rates))
+    else:
+        errors = np.abs(np.array(rates[:2]) + 1j * frozen.courant * xi + frozen.r * xi**2)
+    if errors[1] < 3e-15:
+        return None
+    return max(0, round(math.log2(max(errors[0], 1e-300) / errors[1])))
+
+
+def ladder_objection(method: Method, refine: str) -> str | None:
+    """Why a method has no limit to converge to when only the step shrinks."""
+    if refine == "grid":
+        return None
+    tied = "dx" in method.scheme.reads or method.richardson != "off"
+    if not tied and not method.scheme.method_of_lines:
+        # As Δt → 0 a step must leave every mode alone, which Lax–Friedrichs's mean does not.
+        tied = bool(abs(long_wave_gain(method, Frozen(1e-9, 1e-9), np.array([1.0]))[0] - 1) > 1e-6)
+    return "needs a grid ladder" if tied else None
+
+
+class _Impulse(System):
+    """L is 1 at t = 0 and 0 after, so a step from nothing gives the weight of its first stage."""
+
+    def rhs(self, u: Array, t: Scalar) -> Array:
+        return np.full_like(u, t == 0)
+
+    def solve(self, known: Array, h: Scalar, t: float) -> Array:
+        return known
+
+
+def closure_cap(method: Method, equation: Equation, closure: str) -> int | None:
+    """The highest order in Δt that the outflow closure allows on a fixed grid."""
+    scheme = method.scheme
+    if "outflow" not in equation.end_kinds or (scheme.staged and closure == "one-sided"):
+        return None
+    if not (CLOSURES[closure].new and scheme.method_of_lines):
+        return 1  # it is an Euler step, or lags a level
+    # The initial data does not obey the extrapolation, which spoils the very first stage.
+    weight = scheme.step(_Impulse(), np.zeros(1), 0.0, 1.0, method.cycle(1.0)[0])
+    return 1 if weight[0] else 2
+
+
+def expected_order(
+    method: Method, equation: Equation, timing: Timing, refine: str, closure: str
+) -> int | None:
+    """In Δt on a time ladder and in Δx on a grid ladder, for smooth data."""
+    scheme = method.scheme
+    space, time = timing.ladder_factors(refine)
+    if not scheme.method_of_lines and (scheme.id == "custom" or refine == "time"):
+        if scheme.id == "custom" and equation.velocity.constant is None:
+            return None  # a Fourier mode says nothing of the terms that a variable speed adds
+        return derived_order(method, timing.frozen, space, time)
+    in_time = scheme.time_order(method.knobs)
+    assert in_time is not None
+    if refine == "time":
+        return min(in_time, closure_cap(method, equation, closure) or in_time)
+
+    # The powers of Δt and Δx in the error, lowest two of each.
+    by_step = [in_time, in_time + (2 if scheme.symmetric and in_time == 2 else 1)]
+    in_space = SPACES[method.space].order
+    by_cell = [in_space, in_space + 2] if scheme.method_of_lines else []
+    if _errors_cancel(method, equation, timing):
+        by_step, by_cell = [in_time + 1], by_cell[1:]
+    if "dx" in scheme.reads:  # a weight tied to the grid adds an error in Δx²
+        by_cell += [2, 4]
+    caps = _boundary_caps(method, equation, closure)
+    if method.richardson != "off":
+        cancelled = method.extrapolation_order
+        by_step, by_cell = ([p for p in ps if p != cancelled] for ps in (by_step, by_cell))
+    if method.richardson == "active":
+        # Interpolation errs by Δx⁴ in every step; diffusion hands on r times that.
+        caps.append(2 if equation.nu else 4)
+    return min([by_step[0] * int(math.log2(time)), *by_cell, *caps])
+
+
+def _errors_cancel(method: Method, equation: Equation, timing: Timing) -> bool:
+    """At one r, such as ⅙ for FTCS, the leading errors in time and space are equal and opposite."""
+    plain = method.scheme.method_of_lines and method.richardson == "off"
+    if not (plain and equation.constant_coefficient and timing.set_by == "r" and not timing.cfl):
+        return False
+    errors = error_series(method, timing.frozen)
+    cancels = errors is not None and abs(errors[4]) < 1e-5 * timing.r
+    # A ghost point is second order, unless the solution is even about the end.
+    insulated = all(not np.any(data(equation.times(32))) for data in equation.end_data)
+    return cancels and method.space == "central2" and (equation.boundary != "neumann" or insulated)
+
+
+def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int]:
+    caps = []
+    if "outflow" in equation.end_kinds:
+        caps.append(CLOSURES[closure].order)
+    if equation.boundary == "neumann" and method.space != "central2":
+        caps.append(2)
+    if equation.boundary == "dirichlet" and method.space != "central2" and not equation.nu:
+        caps.append(3)
+    return caps
+
+
+def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
+    """The equation that a scheme really solves, if it is not the one posed."""
+    space, time = timing.ladder_factors("grid")
+    if derived_order(method, timing.frozen, space, time) != 0:
+        return None
+    mu = modified_equation(method, timing)
+    if mu is None:
+        return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
+    lasting = [m for m, p in _term_orders(method, timing.frozen, time).items() if not p]
+    if lasting and lasting[0] > 2:
+        held = "Δt/Δx" if time == 2 else "r"
+        term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
+        return f"inconsistent at fixed {held}: a false term, {term}, stays as the grid is refined"
+    posed = {1: -timing.courant * timing.dx / timing.dt, 2: equation.nu}
+    diffuses = equation.nu or 2 in lasting or not (mu[0] or mu[1])
+    solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or diffuses}
+    digits = 10 if _written(solved, 4) == _written(posed, 4) else 4
+    really, meant = _written(solved, digits), _written(posed, digits)
+    return f"inconsistent: at this step it solves {really}, not {meant}"
+
+
+def _written(mu: dict[int, float], digits: int) -> str:
+    terms = [f"{v:.{digits}g} {('u', 'u_x', 'u_xx')[m]}" for m, v in mu.items() if v]
+    terms = [re.sub(r"^(-?)1 ", r"\1", term) for term in terms]
+    return "u_t = " + (" + ".join(terms).replace("+ -", "- ").replace("-", "−") or "0")
