@@ -2,7 +2,7 @@
 
 import sys
 
-from layouts.application import create_app
+from layouts.server.application import create_app
 
 if __name__ == "__main__":  # the command builds its own app, from its flags
     from thetalab.cli import main

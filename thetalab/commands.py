@@ -152,7 +152,7 @@ def compare(flags: Namespace) -> None:
 
 
 def export_file(flags: Namespace) -> None:
-    from layouts.exports import export_named
+    from layouts.server.downloads import export_named
 
     experiment = _experiment(flags)
     _budget(flags).require(export_named(flags.kind, pictures=True).cost(experiment))
@@ -160,7 +160,7 @@ def export_file(flags: Namespace) -> None:
 
 
 def copy_lessons(flags: Namespace) -> None:
-    from layouts.lessons.library import lesson_files
+    from layouts.views.lessons.library import lesson_files
 
     folder, files = Path(flags.folder), lesson_files(None).values()
     if taken := [file.name for file in files if (folder / file.name).exists()]:
@@ -177,7 +177,7 @@ def copy_lessons(flags: Namespace) -> None:
 
 
 def serve(flags: Namespace) -> None:
-    from layouts.server.hosting import Hosting
+    from layouts.asks.hosting import Hosting
     from thetalab.serve import serve
 
     names = [name for name in ("budget", "memory", "prefix", "lessons") if getattr(flags, name)]

@@ -38,7 +38,9 @@ def compare(
 
 def export(experiment: Experiment, kind: str, path: PathLike | None = None) -> Path:
     """Write a file such as "solution.csv" or "stability.svg", by default as thetalab-<kind>."""
-    from layouts.exports import export_named  # Dash is slow to import, and `run` needs none of it
+    from layouts.server.downloads import (
+        export_named,
+    )  # Dash is slow to import, and `run` needs none of it
 
     content = export_named(kind, pictures=True).make(experiment)
     target = Path(path or f"thetalab-{kind}")

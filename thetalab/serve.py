@@ -10,8 +10,8 @@ from typing import Any
 
 from flask import Flask
 
-from layouts.application import create_app
-from layouts.server.hosting import Hosting
+from layouts.asks.hosting import Hosting
+from layouts.server.application import create_app
 from solvers.errors import SettingError, quoted
 
 THREADS = 4  # in each worker: short requests get past a long one

@@ -9,7 +9,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 import brotli
 from flask import Flask, Response, request
 
-from layouts.server.hosting import Hosting
+from layouts.asks.hosting import Hosting
 from layouts.server.media import content_type
 from solvers.cache import STORE
 from solvers.decoding import MAX_BYTES

@@ -4,10 +4,10 @@ import numpy as np
 from flask import Flask, Response, request
 from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
-from layouts.exports import export_named
-from layouts.server.admission import Busy, Refusal, admitted, experiment_from, turn
+from layouts.asks.admission import Busy, Refusal, admitted, experiment_from, turn
+from layouts.asks.hosting import Hosting
+from layouts.server.downloads import export_named
 from layouts.server.faults import sentence
-from layouts.server.hosting import Hosting
 from layouts.server.media import content_type
 from solvers.errors import InputError
 from solvers.experiment import PAGE_KEYS

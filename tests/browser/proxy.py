@@ -4,7 +4,7 @@ import threading
 
 from werkzeug.serving import WSGIRequestHandler, make_server
 
-from layouts.application import create_app
+from layouts.server.application import create_app
 
 
 class Quiet(WSGIRequestHandler):

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 from werkzeug import Response
 
-from layouts.server.hosting import Hosting
+from layouts.asks.hosting import Hosting
 from solvers.studies.budget import Budget
 from tests.browser.proxy import Proxy
 from thetalab import Experiment, export
@@ -156,7 +156,7 @@ def test_a_bad_gateway_is_asked_again_and_a_fault_is_shown(behind, server, monke
         "A proxy refused the request as too large (HTTP 414)."
     )
     server.instead = None
-    monkeypatch.setattr("layouts.exports.solution_csv", lambda run: 1 / 0)
+    monkeypatch.setattr("layouts.server.downloads.solution_csv", lambda run: 1 / 0)
     choose(behind, "[data-export='solution.csv']")
     expect(behind["#message"]).to_contain_text("a fault in θ-Lab")
 

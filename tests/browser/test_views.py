@@ -7,7 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from layouts.shell import VIEWS
+from layouts.views.tabs import VIEWS
 from tests.serving import Server
 from thetalab import Experiment, simulate
 

@@ -4,8 +4,8 @@ import json
 
 from plotly.io.json import to_json_plotly
 
-from layouts.answers import UNEXPECTED, answer_run, answer_view
-from layouts.server.hosting import Hosting
+from layouts.asks.hosting import Hosting
+from layouts.server.answers import UNEXPECTED, answer_run, answer_view
 
 
 def ask(channel, settings=None, hosting=None, **request):

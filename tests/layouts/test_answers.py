@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from layouts.controls import SELECTS
-from layouts.papers.sections import SECTIONS
+from layouts.page.controls import SELECTS
+from layouts.views.papers.sections import SECTIONS
 from solvers.problems.catalogue import PROBLEMS
 from solvers.schemes import SCHEME_IDS, SCHEMES
 from tests.layouts.asking import ask, filled, words

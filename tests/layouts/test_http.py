@@ -5,9 +5,9 @@ import re
 
 import pytest
 
-from layouts.application import create_app
-from layouts.exports import ASSETS, EXPORTS
-from layouts.server.hosting import Hosting
+from layouts.asks.hosting import Hosting
+from layouts.server.application import create_app
+from layouts.server.downloads import ASSETS, EXPORTS
 from layouts.server.media import TYPES
 from tests.serving import callback_body
 from thetalab import SettingError
@@ -79,10 +79,10 @@ def test_a_prefix_that_no_browser_would_send_is_refused(prefix):
 @pytest.mark.parametrize(
     ("broken", "path", "body"),
     [
-        ("layouts.exports.solution_csv", "/export/solution.csv", None),
+        ("layouts.server.downloads.solution_csv", "/export/solution.csv", None),
         ("layouts.server.routes.reproduce", "/export/paper.tex?paper=zlatev", None),
         ("dash.Dash.interpolate_index", "/", None),
-        ("layouts.answers._guarded", "/_dash-update-component", callback_body("run", {})),
+        ("layouts.server.answers._guarded", "/_dash-update-component", callback_body("run", {})),
     ],
 )
 def test_our_own_fault_is_logged_and_owned(client, monkeypatch, caplog, broken, path, body):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from layouts.lessons.library import lesson_files, read_lesson
+from layouts.views.lessons.library import lesson_files, read_lesson
 from solvers.space.frozen import Frozen
 from solvers.studies.histories import histories
 from solvers.theory.gain import roots

@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from layouts.application import create_app
-from layouts.server import admission
-from layouts.server.hosting import Hosting
+from layouts.asks import admission
+from layouts.asks.hosting import Hosting
+from layouts.server.application import create_app
 from solvers.cache import STORE, Store
 from solvers.errors import BudgetError
 from solvers.experiment.settings import SETTINGS

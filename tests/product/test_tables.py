@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from layouts.exports import EXPORTS
+from layouts.server.downloads import EXPORTS
 from solvers.schemes import SCHEMES
 from solvers.studies.exports.spelling import as_ascii, as_latex
 from solvers.studies.exports.tables import to_csv, to_latex

@@ -1,0 +1,1 @@
+"""The shell, the controls, and the components that views share."""

@@ -1,0 +1,173 @@
+"""The controls at the left. `form.py` works out what they show."""
+
+from typing import Any
+
+from dash import dcc, html
+
+from layouts.page.components import attributes, select, swatch
+from solvers.experiment.settings import SETTINGS
+from solvers.problems.catalogue import PROBLEMS
+from solvers.schemes import SCHEME_IDS, SCHEMES
+from solvers.schemes.typed import EXAMPLES
+from solvers.space.closures import CLOSURES
+from solvers.space.stencils import SPACES
+
+# Setting: what it is called on screen, and aloud.
+SLIDERS: dict[str, tuple[Any, str]] = {
+    "theta": (html.I("θ"), "θ"),
+    "theta1": ([html.I("θ"), html.Sub("1")], "θ 1"),
+    "theta_o": ([html.I("θ"), html.Sub("o")], "θ odd"),
+    "cfl": ("CFL", "CFL"),
+    "r": (html.I("r"), "r, the diffusion number"),
+    "n": (html.I("N"), "N, the number of intervals"),
+    "t_end": ("End time", "End time"),
+    "iterations": ("Iterations", "Iterations"),
+}
+BOXES = {
+    "dt": "Step Δt (overrides CFL and r)",
+    "levels": "Levels in the convergence table",
+    "initial": "Initial data u(x)",
+    "a": "Velocity a(x, t)",
+    "nu": "Diffusivity ν",
+    "flux": "Flux f(u)",
+    "source": "Source s(u, x, t)",
+    "domain": "Domain",
+    "left": "Left end, in t",
+    "right": "Right end, in t",
+    "exact": "Exact solution u(x, t)",
+}
+SELECTS = {
+    "space": ("Differences in space", [(id, space.name) for id, space in SPACES.items()]),
+    "boundary": ("Boundary", [(id, id.title()) for id in SETTINGS["boundary"].choices]),
+    "closure": ("Outflow closure", [(id, closure.name) for id, closure in CLOSURES.items()]),
+    "richardson": (
+        "Richardson extrapolation",
+        [(id, id.title()) for id in SETTINGS["richardson"].choices],
+    ),
+}
+
+
+def _control(name: str, *children: Any, className: str = "field") -> html.Div:
+    return html.Div(list(children), className=className, **attributes(data_control=name))
+
+
+def _hint(name: str) -> html.Span:
+    return html.Span(id=f"{name}-hint", className="hint")
+
+
+def _box(name: str) -> dcc.Input:
+    # Text, not a number box: that would swallow a bad value rather than let it be named.
+    return dcc.Input(
+        id=f"{name}-box",
+        type="text",
+        value="",
+        debounce=False,
+        autoComplete="off",
+        spellCheck=False,
+    )
+
+
+def _slider(name: str) -> html.Div:
+    shown, spoken = SLIDERS[name]
+    slider = dcc.Slider(
+        id=f"{name}-thumb",
+        min=0,
+        max=1,
+        step=0.01,
+        value=0,
+        marks=None,
+        updatemode="drag",
+        allow_direct_input=False,
+    )
+    return _control(
+        name,
+        html.Label(shown, htmlFor=f"{name}-box"),
+        _hint(name),
+        _box(name),
+        html.Div(slider, id=f"{name}-slider", className="track", **attributes(data_label=spoken)),
+        className="slider",
+    )
+
+
+def _text(name: str) -> html.Div:
+    return _control(name, html.Label(BOXES[name], htmlFor=f"{name}-box"), _box(name))
+
+
+def _select(name: str) -> html.Div:
+    label, options = SELECTS[name]
+    heading = html.Label(label, htmlFor=f"{name}-select")
+    return _control(name, heading, select(name, label, options), _hint(name))
+
+
+def _chip(id: str) -> html.Button:
+    name = SCHEMES[id].name if id in SCHEMES else "Your scheme"
+    state = attributes(data_scheme=id, aria_pressed="false")
+    return html.Button([swatch(id), name], className="chip", **state)
+
+
+def _fold(id: str, title: str, *children: Any) -> html.Details:
+    return html.Details([html.Summary(title), *children], id=id, className="fold")
+
+
+def controls() -> html.Aside:
+    problems = [(id, problem.name) for id, problem in PROBLEMS.items()]
+    twin = html.Button(
+        "Show each scheme without it too",
+        id="with_plain-toggle",
+        className="chip",
+        **attributes(data_toggle="with_plain", aria_pressed="false"),
+    )
+    examples = [
+        html.Button(name, className="chip", **attributes(data_stencil=text, data_suits=problem))
+        for name, (text, problem) in EXAMPLES.items()
+    ]
+    children = [
+        _control(
+            "problem",
+            html.Label("Problem", htmlFor="problem-select", className="heading"),
+            select("problem", "Problem", problems),
+            html.Div(id="equation", className="equation"),
+            _hint("problem"),
+        ),
+        _control(
+            "schemes",
+            html.Span("Schemes", id="schemes-label", className="heading"),
+            html.Div(
+                [_chip(id) for id in SCHEME_IDS],
+                className="chips",
+                role="group",
+                **attributes(aria_labelledby="schemes-label"),
+            ),
+            _hint("schemes"),
+        ),
+        html.Div([_slider(name) for name in SLIDERS], className="sliders"),
+        _fold(
+            "method-fold",
+            "Space, boundary, extrapolation",
+            *map(_select, SELECTS),
+            _control("with_plain", twin),
+            _text("dt"),
+            _text("levels"),
+        ),
+        _fold(
+            "problem-fold",
+            "Edit the problem",
+            *(_text(name) for name in BOXES if name not in ("dt", "levels")),
+            html.Div(id="problem-typeset"),
+        ),
+        _fold(
+            "scheme-fold",
+            "Type your own scheme",
+            _control(
+                "stencil",
+                html.Label("A linear equation in u[j,n], c, r and theta", htmlFor="stencil-box"),
+                html.Textarea(id="stencil-box", rows=4, spellCheck="false"),
+            ),
+            html.Div(
+                examples, className="chips", role="group", **attributes(aria_label="Examples")
+            ),
+            html.Div(id="scheme-typeset"),
+        ),
+        html.A("Reset everything", href="?", className="reset"),
+    ]
+    return html.Aside(children, id="controls", **attributes(aria_label="Experiment"))

@@ -1,0 +1,225 @@
+"""The Boundaries view: what each outflow closure does to each scheme."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from layouts.asks.admission import admitted, frames_within, turn
+from layouts.asks.hosting import Hosting
+from layouts.asks.protocol import Ask, Json, Piece, View
+from layouts.figures.plot import axis, curve, figure, unit_circle
+from layouts.figures.spacetime import QUANTITIES, spacetime
+from layouts.figures.style import COLOURS, QUIET, colour_of
+from layouts.page.components import (
+    attributes,
+    labelled,
+    note,
+    panel,
+    plot_panel,
+    quantity_buttons,
+    slot,
+    table,
+)
+from solvers.arrays import Array
+from solvers.errors import SettingError
+from solvers.experiment import Experiment, SchemeError
+from solvers.space.closures import CLOSURES
+from solvers.space.frozen import Frozen
+from solvers.studies.budget import run_cost
+from solvers.studies.judgement import felt_at_ends, unstable_inside
+from solvers.studies.simulation import simulate
+from solvers.theory.matrix import SLACK, eigenvalues, matrix_size
+from solvers.theory.stability import step_limit
+
+CLASSICS = ("leapfrog", "crank-nicolson")
+CARRIED = ("theta", "theta1", "theta_o", "iterations", "cfl", "space", "closure", "richardson")
+
+
+def _base(experiment: Experiment) -> dict[str, object]:
+    """The experiment's settings if it has an outflow end; else its choices on `inflow`."""
+    if "outflow" in experiment.equation.end_kinds:
+        return experiment.settings() | {"with_plain": False}
+    fits = {"n": experiment.n >= 4, "t_end": experiment.t_end <= 20}
+    names = [*CARRIED, *(name for name in experiment.settings() if fits.get(name))]
+    return {"problem": "inflow", **{name: getattr(experiment, name) for name in names}}
+
+
+def _ids(experiment: Experiment) -> list[str]:
+    return list(dict.fromkeys([*CLASSICS, *experiment.schemes]))
+
+
+def played(ask: Ask, experiment: Experiment) -> Experiment:
+    """The one scheme in focus, or the first that can take the closure."""
+    ids, base = _ids(experiment), _base(experiment)
+    chosen_first = experiment.schemes if "schemes" in experiment.settings() else ()
+    wanted = [id for id in (ask.focus.partition("+")[0], *chosen_first) if id in ids]
+    for id in (*wanted, *ids):
+        try:
+            return Experiment(**base | {"schemes": id})
+        except SchemeError:
+            continue
+    return Experiment(**base | {"schemes": "crank-nicolson", "closure": None})
+
+
+def _eigenvalues(run: Experiment, cfl: float | None = None) -> Array:
+    method, ends = run.methods[0], ("inflow", run.closure, matrix_size(run.n))
+    scale = cfl / run.timing.cfl if cfl else 1.0
+    states = felt_at_ends(method, run.equation, run.timing)
+    states = [
+        state.direction.scaled(round(scale * state.measure, 12)) if cfl else state
+        for state in states
+    ]
+    return max((eigenvalues(method, s, *ends) for s in states), key=lambda z: np.abs(z).max())
+
+
+def _radius(run: Experiment, cfl: float | None = None) -> float:
+    """At the run's own step, or at another CFL."""
+    return float(np.abs(_eigenvalues(run, cfl)).max())
+
+
+def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> tuple[Any, str]:
+    """A table cell, and the reason if the pair has no meaning."""
+    try:
+        run = Experiment(**base | {"schemes": id, "closure": closure})
+    except SchemeError as error:
+        return html.Td("–", title=error.objection), error.objection
+    radius = _radius(run)
+    inside = unstable_inside(run.methods[0], run.equation, run.timing)
+    stable = not inside and radius <= 1 + SLACK
+    word = "✓ stable" if stable else "✕ interior" if inside else "✕ unstable"
+    state = attributes(
+        data_closure=closure,
+        data_focus=id,
+        aria_pressed=str((id, closure) == (shown.schemes[0], shown.closure)).lower(),
+    )
+    content = [html.B(word), html.Small(f"{radius:.4f}" if radius < 100 else f"{radius:.3g}")]
+    return html.Button(content, className=f"cell {'stable' if stable else 'unstable'}", **state), ""
+
+
+def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
+    base, rows, reasons = _base(experiment), [], []
+    for id in _ids(experiment):
+        cells = [_cell(base, id, closure, shown) for closure in CLOSURES]
+        rows.append([labelled(experiment.method(id).plain), *(cell for cell, _ in cells)])
+        reasons += [reason for _, reason in cells if reason]
+    head = [html.Th(c.name, scope="col", title=c.formula) for c in CLOSURES.values()]
+    left_out = f" A dash: {'; '.join(list(dict.fromkeys(reasons))[:2])}." if reasons else ""
+    return [
+        table("Verdict of each scheme with each closure", ["Scheme", *head], rows, "closures"),
+        note(
+            f"The spectral radius of the whole step at CFL {shown.timing.cfl:.4g}, analysed at "
+            f"N = {matrix_size(shown.n)}. “Interior” fails von Neumann's test whatever the "
+            f"closure. Click a cell to run it.{left_out}"
+        ),
+    ]
+
+
+def _spectrum(run: Experiment) -> Json:
+    method = run.methods[0]
+    values = _eigenvalues(run)
+    outside = np.abs(values) > 1 + SLACK
+    inner = {"color": colour_of(method.scheme.id), "size": 5}
+    outer = {"color": "#d92d20", "size": 9, "symbol": "x"}
+    data = [unit_circle()]
+    for name, part, marker in (
+        ("Inside", values[~outside], inner),
+        ("Outside", values[outside], outer),
+    ):
+        data.append(curve(part.real, part.imag, {}, name, mode="markers", marker=marker))
+    reach = 1.12 * min(max(_radius(run), 1), 5)
+    return figure(
+        data,
+        f"{outside.sum()} of the step's {len(values)} eigenvalues lie outside the unit circle.",
+        axis("Re", range=[-reach, reach], constrain="domain"),
+        axis("Im", range=[-reach, reach], constrain="domain", scaleanchor="x"),
+    )
+
+
+def _radius_curves(run: Experiment) -> Json:
+    limit = step_limit(run.methods[0], Frozen(1.0)).scale
+    cfl = (min(1.2 * limit, 4) if limit else 4) * (np.arange(24) + 0.5) / 24
+    data, ends = [], []
+    for (id, closure), colour in zip(CLOSURES.items(), COLOURS, strict=False):
+        try:
+            variant = run.replace(schemes=run.schemes, closure=id)
+        except SettingError:
+            continue
+        radii = np.array([_radius(variant, float(c)) for c in cfl])
+        line = {"color": colour, "width": 4 if id == run.closure else 1.6}
+        data.append(curve(cfl, radii, line, closure.name, "f8"))
+        above = cfl[radii > 1 + SLACK]
+        ends.append(
+            f"{closure.name}: "
+            + (f"above 1 from CFL {above[0]:.2g}" if above.size else "never above 1")
+        )
+    guide = {"type": "line", "line": {"color": QUIET, "width": 1.5, "dash": "dot"}}
+    guides = [
+        guide | {"xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1},
+        guide | {"yref": "paper", "y0": 0, "y1": 1, "x0": run.timing.cfl, "x1": run.timing.cfl},
+    ]
+    return figure(
+        data,
+        f"Spectral radius against CFL for {run.methods[0].name}. {'; '.join(ends)}.",
+        axis("CFL", range=[0, cfl[-1]]),
+        axis("Spectral radius", range=[0.94, 1.1]),
+        shapes=guides,
+        showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
+    )
+
+
+def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
+    run = played(ask, experiment)
+    eigenproblem = 0.01 * (matrix_size(run.n) / 50) ** 2  # seconds
+    if ask.stage == 0:
+        notice = []
+        if "outflow" not in experiment.equation.end_kinds:
+            notice = [
+                note(
+                    "Your problem has no outflow end, so this view uses the inflow "
+                    f"problem, with N = {run.n} up to t = {run.t_end:g}. ",
+                    html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
+                )
+            ]
+        with turn(3 * len(_ids(experiment)) * eigenproblem):
+            children: Json = {
+                "closure-table": _verdicts(experiment, run),
+                "boundary-notice": notice,
+            }
+        children["eigenvalue-of"] = f": {run.methods[0].name}, {run.closure}"
+        children["closure-formula"] = note(CLOSURES[run.closure].formula)
+        return Piece(children, {"eigenvalue-plot": _spectrum(run)}, more=True)
+    if ask.stage == 1:
+        frames = frames_within(run, hosting.budget, 200)
+        with admitted(run, run_cost(run, frames), hosting.budget):
+            result = simulate(run, frames)
+        quantity = ask.quantity if ask.quantity in QUANTITIES else "sawtooth"
+        return Piece(
+            {"reflection-quantity": quantity_buttons(quantity)},
+            {"reflection-plot": spacetime(result, result.results[0], quantity)},
+            more=True,
+        )
+    with turn(120 * eigenproblem):
+        return Piece(figures={"radius-plot": _radius_curves(run)})
+
+
+def layout() -> list[Any]:
+    return [
+        slot("boundary-notice", "full bar"),
+        panel("Scheme × closure", slot("closure-table"), id="closure-panel"),
+        plot_panel(
+            ["Eigenvalues", html.Span(id="eigenvalue-of")],
+            "eigenvalue-plot",
+            slot("closure-formula"),
+        ),
+        plot_panel("Spectral radius against CFL", "radius-plot", id="radius-panel"),
+        plot_panel(
+            "Space and time",
+            "reflection-plot",
+            html.Div(id="reflection-quantity", className="chips"),
+        ),
+    ]
+
+
+VIEW = View("boundaries", "Boundaries", layout, fill, played)

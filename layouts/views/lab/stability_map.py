@@ -1,0 +1,136 @@
+"""The stability map's figure, and the verdicts beneath it."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from layouts.asks.protocol import Json
+from layouts.figures.plot import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
+from layouts.figures.style import INK
+from layouts.page.components import labelled, note, page_button
+from solvers.cache import cached
+from solvers.experiment import Experiment
+from solvers.schemes.method import Method
+from solvers.space.frozen import Frozen
+from solvers.space.timing import Timing
+from solvers.studies.judgement import deciding_state
+from solvers.studies.verdict import Verdict, rounded_down, verdict_notes
+from solvers.theory.maps import (
+    SAMPLES,
+    MapPlane,
+    Marker,
+    gain_map,
+    locate,
+    maximum_principle_bound,
+)
+
+SYMBOLS = {
+    "theta": "θ",
+    "theta1": "θ₁",
+    "theta_o": "θₒ",
+    "xi": "ξ",
+    "beta": "β",
+    "gamma": "γ",
+    "cfl": "CFL",
+    "r": "r",
+}
+TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "ξ = kΔx"}
+
+
+def _caption(text: str) -> Json:
+    place = {"x": 0.5, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+    words = {"text": text, "showarrow": False, "font": {"size": 12}}
+    return {"annotations": [place | words], "margin": MARGIN | {"t": 22}}
+
+
+@cached
+def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
+    across, up = SYMBOLS[plane.across], SYMBOLS[plane.up]
+    x, y, gain = gain_map(plane, samples)
+    data = [gain_contours(x, y, gain, f"{across} = %{{x:.3g}}, {up} = %{{y:.3g}}")]
+    above: Json = {}
+    if bound := maximum_principle_bound(plane):
+        data.append(curve(*bound, {"color": INK, "width": 1.6, "dash": "dot"}))
+        above = _caption("The maximum principle holds below the dots")
+    elif np.abs(gain - 1).max() < 1e-12:  # or the map would look empty
+        above = _caption("|g| = 1 everywhere: no mode grows or decays")
+    ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
+    summary = (
+        f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
+        "decays, orange where it grows, with a line where the gain is 1."
+    )
+    return figure(
+        data,
+        summary,
+        axis(TITLES.get(plane.across, across), fixedrange=True, showgrid=False, **ticks),
+        axis(TITLES.get(plane.up, up), range=[0, plane.height], fixedrange=True, showgrid=False),
+        **above,
+    )
+
+
+def _located(experiment: Experiment, method: Method) -> tuple[MapPlane, Marker, str]:
+    """For the frozen equation that decides the verdict, with a title that says what is left out."""
+    timing = experiment.timing
+    frozen = deciding_state(method, experiment.equation, timing)
+    plane, marker = locate(method, timing, frozen)
+    return plane, marker, _title(plane, timing, frozen)
+
+
+def _title(plane: MapPlane, timing: Timing, frozen: Frozen) -> str:
+    title = f"{plane.method.name}: |g({SYMBOLS[plane.across]}, {SYMBOLS[plane.up]})|"
+    if plane.across != "xi" and timing.cfl and timing.r:
+        title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
+    elif plane.across != "xi" and frozen.reaction:
+        title += ", without the source"
+    return title
+
+
+def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
+    """Where the run lies on the map, and the map itself unless the browser has it."""
+    plane, marker, title = _located(experiment, method)
+    shown = plane.method
+    identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
+    key = repr((*identity, plane.width, plane.height, plane.unit))
+    if drag and key != known_key:  # a rough map for now keeps the answer small
+        key += " rough"
+    timing, other = experiment.timing, None
+    if timing.cfl and timing.r:
+        name = "r" if plane.control == "cfl" else "cfl"
+        ratio = getattr(timing, name) / getattr(timing, plane.control)
+        other = {"name": name, "value": getattr(experiment, name), "ratio": ratio}
+    return {
+        "key": key,
+        "figure": None if key == known_key else map_figure(plane, 51 if drag else SAMPLES),
+        "title": title,
+        "start": marker.start,
+        "end": marker.end,
+        "perControl": marker.per_control,
+        "weight": None if plane.across == "xi" else plane.across,
+        "control": plane.control,
+        "other": other,
+    }
+
+
+def marked_map(experiment: Experiment, method: Method) -> Json:
+    """The map with the run's modes on it, as a figure complete in itself."""
+    plane, marker, title = _located(experiment, method)
+    x, y = zip(marker.start, marker.end, strict=True)
+    drawn = map_figure(plane)
+    data = [*drawn["data"], curve(x, y, {"color": INK, "width": 3})]
+    return drawn | {"data": data, "title": title}
+
+
+def verdict_list(experiment: Experiment, focus: Method, verdicts: list[Verdict]) -> list[Any]:
+    rows = []
+    for method, found in zip(experiment.methods, verdicts, strict=True):
+        sound = found.stable and found.consistent
+        line, name = labelled(method)
+        content = [line, html.B(name), html.Span(("✓ " if sound else "✕ ") + found.words)]
+        kind = "verdict stable" if sound else "verdict unstable"
+        limit = f"The limit is Δt = {rounded_down(found.dt_limit)}" if found.dt_limit else None
+        rows.append(
+            page_button(content, "focus", method.key, method == focus, className=kind, title=limit)
+        )
+    notes = verdict_notes(experiment, verdicts)
+    return [note(" ".join(notes)), *rows] if notes else rows
