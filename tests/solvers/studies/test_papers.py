@@ -23,7 +23,7 @@ def test_tran_liu():
 
 
 def test_zlatev_against_the_separate_implementation():
-    expected = pd.read_csv(Path(__file__).parents[1] / "data" / "transport-computed.csv")
+    expected = pd.read_csv(Path(__file__).parents[2] / "data" / "transport-computed.csv")
     both = reproduce("zlatev", runs=4).merge(expected, on=["problem", "richardson", "run"])
     assert len(both) == 36
     assert (both["error_x"] / both["error_y"] - 1).abs().max() < 1e-3
