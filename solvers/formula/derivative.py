@@ -1,16 +1,26 @@
 """Differentiates a formula's tree: wave speeds and Newton's matrix need exact slopes."""
 
 import math
+from collections.abc import Mapping
 
+from solvers.formula.algebra import (
+    ARITHMETIC,
+    call,
+    minus,
+    over,
+    plus,
+    power,
+    rebuilt,
+    simplified,
+    times,
+)
 from solvers.formula.parser import parse
-from solvers.formula.tree import Node, number, substitute
-
-ZERO, ONE = number(0), number(1)
+from solvers.formula.tree import ONE, ZERO, Node, fold, name, substitute
 
 # The slope of each one-argument function, at x.
 SLOPES = {
-    name: parse(slope, ["x"])
-    for name, slope in {
+    function: simplified(parse(slope, ["x"]))
+    for function, slope in {
         "sin": "cos x", "cos": "-sin x", "tan": "1/cos^2 x",
         "asin": "1/sqrt(1-x^2)", "acos": "-1/sqrt(1-x^2)", "atan": "1/(1+x^2)",
         "sinh": "cosh x", "cosh": "sinh x", "tanh": "sech^2 x", "sech": "-sech x tanh x",
@@ -21,50 +31,44 @@ SLOPES = {
 }  # fmt: skip
 
 
-def _times(a: Node, b: Node) -> Node:
-    if ZERO in (a, b):
+def chain_rule(node: Node, slopes: list[Node]) -> Node:
+    if node.kind == "compare" or all(slope is ZERO for slope in slopes):
         return ZERO
-    return b if a == ONE else a if b == ONE else Node("*", (a, b))
-
-
-def _plus(a: Node, b: Node) -> Node:
-    return b if a == ZERO else a if b == ZERO else Node("+", (a, b))
-
-
-def _minus(a: Node, b: Node) -> Node:
-    return _plus(a, _times(number(-1), b))
-
-
-def _over(a: Node, b: Node) -> Node:
-    return ZERO if a == ZERO else Node("/", (a, b))
-
-
-def derivative(node: Node, name: str) -> Node:
-    if node.kind == "name":
-        return ONE if node.text == name else ZERO
-    if node.kind in ("number", "compare"):
-        return ZERO
-    a, da = node.args[0], derivative(node.args[0], name)
-    if len(node.args) == 1:
-        return _times(substitute(SLOPES[node.kind], {"x": a}), da)
-    b, db = node.args[1], derivative(node.args[1], name)
+    if node.kind not in ARITHMETIC:  # a difference, which is linear
+        return rebuilt(node, slopes)
+    a, da = node.args[0], slopes[0]
+    if len(slopes) == 1:
+        return times(substitute(SLOPES[node.kind], {"x": a}), da)
+    b, db = node.args[1], slopes[1]
     match node.kind:
-        case "+":
-            return _plus(da, db)
-        case "-":
-            return _minus(da, db)
+        case "+" | "-":
+            return rebuilt(node, slopes)
         case "*":
-            return _plus(_times(da, b), _times(a, db))
+            return plus(times(da, b), times(a, db))
         case "/":
-            return _over(_minus(da, _times(node, db)), b)
+            return over(minus(da, times(node, db)), b)
         case "^":
-            lowered = a if b == number(2) else Node("^", (a, Node("-", (b, ONE))))
-            by_exponent = _times(_times(node, Node("log", (a,))), db)
-            return _plus(_times(_times(b, lowered), da), by_exponent)
+            by_exponent = times(times(node, call("log", a)), db)
+            return plus(times(times(b, power(a, minus(b, ONE))), da), by_exponent)
         case "mod":
-            return _minus(da, _times(Node("floor", (_over(a, b),)), db))
+            return minus(da, times(call("floor", over(a, b)), db))
+        case "atan2":
+            return over(minus(times(b, da), times(a, db)), plus(times(a, a), times(b, b)))
     first, second = ("<=", ">") if node.kind == "min" else (">=", "<")
-    return _plus(
-        _times(Node("compare", (a, b), text=first), da),
-        _times(Node("compare", (a, b), text=second), db),
+    return plus(
+        times(Node("compare", (a, b), text=first), da),
+        times(Node("compare", (a, b), text=second), db),
     )
+
+
+def variation(root: Node, changes: Mapping[Node, Node]) -> Node:
+    """How a tree changes, to first order, when some of its nodes change so."""
+    return fold(
+        root,
+        lambda node, slopes: changes.get(node) or chain_rule(node, slopes),
+        lambda node: node not in changes,
+    )
+
+
+def derivative(root: Node, by: str) -> Node:
+    return variation(root, {name(by): ONE}) if by in root.names else ZERO

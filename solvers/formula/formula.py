@@ -1,14 +1,16 @@
 """A parsed formula that can be called on arrays."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solvers.formula.derivative import derivative
+from solvers.formula.evaluation import Values, evaluator
 from solvers.formula.latex import latex
 from solvers.formula.parser import parse
-from solvers.formula.tree import Node, evaluator, number, substitute
+from solvers.formula.tree import Node, number, substitute, walk
 
 DISCONTINUOUS = {"compare", "heaviside", "sign", "floor", "mod"}
 
@@ -21,13 +23,22 @@ class Formula:
 
     def __init__(self, tree: Node) -> None:
         self.tree = tree
-        self.names = tree.names()
-        self.size = sum(1 for _ in tree.walk())
-        self.jumps = any(node.kind in DISCONTINUOUS for node in tree.walk())
-        self._evaluate = evaluator(tree)
+        self.names = tree.names
+        self.jumps = not tree.kinds.isdisjoint(DISCONTINUOUS)
+
+    @cached_property
+    def size(self) -> int:
+        return len(walk(self.tree))
+
+    @cached_property
+    def _evaluate(self) -> Callable[[Values], list[Any]]:
+        return evaluator(self.tree)
+
+    @cached_property
+    def constant(self) -> float | None:
+        """The value, when it depends on nothing."""
         with np.errstate(all="ignore"):
-            # The value, when it depends on nothing.
-            self.constant = None if self.names else float(self._evaluate({}))
+            return None if self.names else float(self())
 
     @classmethod
     def read(cls, text: str, variables: Collection[str]) -> "Formula":
@@ -37,12 +48,12 @@ class Formula:
     def of(cls, value: float) -> "Formula":
         return cls(number(value))
 
-    def __call__(self, **values: Any) -> Any:
+    def __call__(self, /, **values: Any) -> Any:
         """The value, in whatever shape the variables used broadcast to."""
-        return self._evaluate(values)
+        return self._evaluate(values)[0]
 
     @np.errstate(all="ignore")
-    def limit(self, name: str, gap: float, sides: tuple[int, ...], **values: Any) -> Any:
+    def limit(self, name: str, gap: float, sides: tuple[int, ...], /, **values: Any) -> Any:
         """The value; where that is 0/0 or ∞·0, its limit in one variable, if it has one.
 
         >>> float(Formula.read("sin(x)/x", ["x"]).limit("x", 1e-9, (1, -1), x=0.0))
@@ -70,7 +81,7 @@ class Formula:
     def is_zero(self) -> bool:
         return self.constant == 0
 
-    def given(self, **formulas: "Formula") -> "Formula":
+    def given(self, /, **formulas: "Formula") -> "Formula":
         """This formula with some of its names filled in."""
         if not self.names & set(formulas):
             return self

@@ -10,8 +10,9 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.formula.derivative import derivative
+from solvers.formula.evaluation import evaluator
 from solvers.formula.formula import Formula
-from solvers.formula.tree import Node, evaluator, number
+from solvers.formula.tree import Node, number, walk
 
 GOLDEN = (5**0.5 - 1) / 2
 MOST = 128  # from one argument
@@ -24,26 +25,25 @@ def scattered(low: float, high: float, count: int) -> Array:
     return np.asarray(low + (high - low) * np.sort(np.arange(1, count + 1) * GOLDEN % 1))
 
 
-def _arguments(node: Node) -> Iterator[Node]:
+def _arguments(root: Node) -> Iterator[Node]:
     """Inner ones first."""
-    for arg in node.args:
-        yield from _arguments(arg)
-    if node.kind in ("compare", "min", "max"):
-        yield from (Node("-", pair) for pair in zip(node.args, node.args[1:], strict=False))
-    elif node.kind in ("floor", "mod"):
-        whole = node.args[0] if node.kind == "floor" else Node("/", node.args)
-        yield Node("sin", (Node("*", (number(np.pi), whole)),))
-    elif node.kind == "/":
-        yield node.args[1]
-    elif node.kind not in ("+", "-", "*", "neg", "sin", "cos"):
-        yield from node.args
+    for node in walk(root):
+        if node.kind in ("compare", "min", "max"):
+            yield from (Node("-", pair) for pair in zip(node.args, node.args[1:], strict=False))
+        elif node.kind in ("floor", "mod"):
+            whole = node.args[0] if node.kind == "floor" else Node("/", node.args)
+            yield Node("sin", (Node("*", (number(np.pi), whole)),))
+        elif node.kind == "/":
+            yield node.args[1]
+        elif node.kind not in ("+", "-", "*", "neg", "sin", "cos"):
+            yield from node.args
 
 
 def _zeros(node: Node, name: str, points: Array, others: dict[str, float]) -> Array:
     evaluate = evaluator(node)
 
     def positive(at: Array) -> Array:
-        return np.asarray(evaluate({**others, name: at}) + 0 * at > 0)
+        return np.asarray(evaluate({**others, name: at})[0] + 0 * at > 0)
 
     signs = positive(points)
     cells = np.flatnonzero(signs[1:] != signs[:-1])
@@ -57,7 +57,7 @@ def _zeros(node: Node, name: str, points: Array, others: dict[str, float]) -> Ar
     return np.asarray((low + high) / 2)
 
 
-def landmarks(formula: Formula, name: str, low: float, high: float, **others: float) -> Array:
+def landmarks(formula: Formula, name: str, low: float, high: float, /, **others: float) -> Array:
     """Rising values of one variable, with the others held.
 
     >>> landmarks(Formula.read("abs(t - 0.3) < 1e-6", ["t"]), "t", 0, 1).round(7).tolist()
@@ -70,7 +70,7 @@ def landmarks(formula: Formula, name: str, low: float, high: float, **others: fl
     with np.errstate(all="ignore"):
         for argument in dict.fromkeys(_arguments(formula.tree)):
             for node in (derivative(argument, name), argument):
-                if name in node.names() and len(found) < 8 * MOST:
+                if name in node.names and len(found) < 8 * MOST:
                     zeros = _zeros(node, name, np.union1d(spread, found), others)
                     found = np.union1d(found, zeros)
     return np.asarray(found[np.diff(found, prepend=-np.inf) > 1e-13 * (high - low)])

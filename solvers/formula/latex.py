@@ -1,8 +1,10 @@
 """Writes a formula's tree as LaTeX. Only the tree is read, so no typed text gets through."""
 
+import re
+
+from solvers.formula.tokens import GREEK
 from solvers.formula.tree import Node
 
-NAMES = {"pi": r"\pi", "theta": r"\theta", "nu": r"\nu"}
 RELATIONS = {"<": r"\lt", ">": r"\gt", "<=": r"\le", ">=": r"\ge"}
 SUM, PRODUCT, POWER, ATOM = range(4)
 BINDING = {"+": SUM, "-": SUM, "neg": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER}
@@ -15,6 +17,16 @@ def number_latex(value: float, digits: int = 12) -> str:
     mantissa, exponent = text.split("e")
     power = f"10^{{{int(exponent)}}}"
     return power if mantissa == "1" else rf"{mantissa}\times {power}"
+
+
+def name_latex(name: str) -> str:
+    """A name holds only letters, digits and one underscore."""
+    stem, index = re.split(r"_|(?=[0-9]+$)|$", name, maxsplit=1)
+    if stem in GREEK:
+        stem = "\\" + stem
+    elif len(stem) > 1:
+        stem = r"\hbar" if stem == "hbar" else rf"\mathit{{{stem}}}"
+    return rf"{stem}_{{\mathrm{{{index}}}}}" if index else stem
 
 
 def _wrapped(node: Node, at_least: int) -> str:
@@ -36,8 +48,13 @@ def latex(node: Node) -> str:
     match node.kind:
         case "number":
             return number_latex(node.value)
-        case "name":
-            return NAMES.get(node.text, node.text)
+        case "name" | "constant":
+            return name_latex(node.text)
+        case "d":
+            inner = _wrapped(args[0], ATOM)
+            return f"{{{inner}}}_{{{node.text}}}" if "_" in inner else f"{inner}_{{{node.text}}}"
+        case "conj":
+            return rf"\overline{{{latex(args[0])}}}"
         case "point":
             j, n = (f"{int(k):+d}" if int(k) else "" for k in node.text.split(","))
             return f"u_{{j{j}}}^{{n{n}}}"

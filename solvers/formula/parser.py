@@ -3,7 +3,7 @@
 comparison = sum {("<" | "<=" | ">" | ">=") sum}
 sum        = product {("+" | "-") product}
 product    = signed {["*" | "/"] signed}        two factors side by side multiply
-signed     = {"+" | "-"} atom ["^" signed]
+signed     = {"+" | "-"} atom {"_x" | "_t" | …} ["^" signed]
 atom       = number | name | point | bracket | "|" sum "|" | function ["^" n] argument
 """
 
@@ -11,15 +11,17 @@ import math
 from collections.abc import Collection
 
 from solvers.errors import quoted
-from solvers.formula.tokens import FormulaError, Token, tokenize
-from solvers.formula.tree import PAIR_FUNCTIONS, RELATIONS, Node, number
+from solvers.formula.evaluation import PAIR_FUNCTIONS, RELATIONS
+from solvers.formula.tokens import FormulaError, Scope, Token, tokenize
+from solvers.formula.tree import Node, number
 
 MAX_NESTING = 30
 MAX_DEPTH = 100
+WORDS = ("name", "constant")
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
-def parse(text: str, variables: Collection[str]) -> Node:
+def parse(text: str, variables: Scope | Collection[str]) -> Node:
     parser = _Parser(tokenize(text, variables), points=False)
     tree = parser.comparison()
     parser.finish()
@@ -29,13 +31,11 @@ def parse(text: str, variables: Collection[str]) -> Node:
 def parse_equation(text: str, variables: Collection[str]) -> tuple[Node, Node]:
     """Both sides of a difference equation in grid values u[j,n]."""
     parser = _Parser(tokenize(text, [*variables, "u", "j", "n"]), points=True)
-    left = parser.comparison()
-    if parser.next.kind == "end":
-        raise FormulaError(parser.next.position, "no = sign", "write u[j,n+1] = …")
-    parser.expect("=", "write u[j,n+1] = …")
-    right = parser.comparison()
-    parser.finish()
-    return left, right
+    return parser.sides("write u[j,n+1] = …")
+
+
+def parse_sides(text: str, scope: Scope, example: str) -> tuple[Node, Node]:
+    return _Parser(tokenize(text, scope), points=False).sides(f"write {example}")
 
 
 class _Parser:
@@ -45,7 +45,7 @@ class _Parser:
         self.at = 0
         self.nesting = 0
         self.inside_bars = False
-        self.depths: dict[int, int] = {}
+        self.depths: dict[Node, int] = {}
 
     @property
     def next(self) -> Token:
@@ -74,14 +74,25 @@ class _Parser:
             else "remove it, or add the bracket that it closes",
         )
 
+    def sides(self, advice: str) -> tuple[Node, Node]:
+        left = self.comparison()
+        if self.next.kind == "end":
+            raise FormulaError(self.next.position, "no = sign", advice)
+        self.expect("=", advice)
+        right = self.comparison()
+        if self.next.kind == "=":
+            raise self.unexpected("put ; between two statements")
+        self.finish()
+        return left, right
+
     def node(self, kind: str, *args: Node, text: str = "") -> Node:
-        depth = 1 + max(self.depths.get(id(arg), 0) for arg in args)
+        depth = 1 + max(self.depths.get(arg, 0) for arg in args)
         if depth > MAX_DEPTH:
             raise FormulaError(
                 self.next.position, "too many operations in a row", f"use at most {MAX_DEPTH}"
             )
         node = Node(kind, args, text=text)
-        self.depths[id(node)] = depth
+        self.depths[node] = depth
         return node
 
     def comparison(self) -> Node:
@@ -103,7 +114,7 @@ class _Parser:
             kind = self.next.kind
             if kind in ("*", "/"):
                 tree = self.node(self.take().kind, tree, self.signed())
-            elif kind in ("name", "function", *BRACKETS) or (kind == "|" and not self.inside_bars):
+            elif kind in (*WORDS, "function", *BRACKETS) or (kind == "|" and not self.inside_bars):
                 tree = self.node("*", tree, self.signed())
             elif kind == "number":
                 raise self.unexpected("put * or ^ before the number")
@@ -121,6 +132,10 @@ class _Parser:
             tree = self.node("neg", self.signed()) if negative else self.signed()
         else:
             tree = self.atom()
+            while self.next.kind == "by":
+                if tree.kind == "number":
+                    raise self.unexpected("put what is differentiated in brackets, as (u^2)_x")
+                tree = self.node("d", tree, text=self.take().text)
             if self.next.kind == "^":
                 tree = self.node(self.take().kind, tree, self.signed())
         self.nesting -= 1
@@ -132,10 +147,10 @@ class _Parser:
             if not math.isfinite(float(token.text)):
                 raise self.unexpected("that number is too large")
             return number(float(self.take().text))
-        if token.kind == "name":
+        if token.kind in WORDS:
             if self.points and token.text in ("u", "j", "n"):
                 return self.point()
-            return Node("name", text=self.take().text)
+            return Node(token.kind, text=self.take().text)
         if token.kind == "function":
             return self.call()
         if token.kind in BRACKETS:
@@ -182,7 +197,7 @@ class _Parser:
             tree = self.node(name.text, self.bracket(several=False)[0])
         else:  # sin 2x: the argument runs over the plain factors that follow
             argument = self.signed()
-            while self.next.kind == "name" and name.text != "sqrt":
+            while self.next.kind in WORDS and name.text != "sqrt":
                 argument = self.node("*", argument, self.signed())
             if self.next.kind in BRACKETS:
                 raise self.unexpected(f"put the whole argument of {name.text} in brackets")

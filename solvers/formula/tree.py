@@ -1,100 +1,102 @@
-"""The syntax tree of a formula, and its evaluation by NumPy."""
+"""The syntax tree of a formula. Equal subtrees are one object, so shared work is done once."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import reduce
-from typing import Any
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+from weakref import WeakValueDictionary
 
-import numpy as np
-from scipy.special import erf, erfc
+T = TypeVar("T")
 
-Values = Mapping[str, Any]
-
-CONSTANTS = {"pi": np.pi, "e": np.e}
-FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "sin": np.sin, "cos": np.cos, "tan": np.tan,
-    "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
-    "sinh": np.sinh, "cosh": np.cosh, "tanh": np.tanh, "sech": lambda x: 1 / np.cosh(x),
-    "exp": np.exp, "log": np.log, "log10": np.log10, "sqrt": np.sqrt,
-    "abs": np.abs, "sign": np.sign, "floor": np.floor, "erf": erf, "erfc": erfc,
-    "heaviside": lambda x: np.heaviside(x, 0.5),
-    "min": np.minimum, "max": np.maximum, "mod": np.mod,
-}  # fmt: skip
-PAIR_FUNCTIONS = {"min", "max", "mod"}
-OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power,
-    "neg": np.negative,
-}  # fmt: skip
-RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
+_NODES: "WeakValueDictionary[tuple[Any, ...], Node]" = WeakValueDictionary()
+_LOCK = threading.Lock()
 
 
-@dataclass(frozen=True)
 class Node:
-    """`kind` is an operator, a function, or one of number, name, point and compare."""
+    """`kind` is an operator, a function, or one of number, constant, name, point and compare.
 
+    A derivative is typed as "d", with its variables as `text`, and becomes "dx", with its order
+    as `value`.
+    """
+
+    __slots__ = ("__weakref__", "args", "kind", "kinds", "names", "text", "value")
     kind: str
-    args: tuple["Node", ...] = ()
-    value: float = 0.0  # of a number
-    text: str = ""  # a name; a point's "j,n" offsets; a comparison's relations
+    args: tuple["Node", ...]
+    value: float  # of a number
+    text: str  # a name; a point's offsets; a comparison's relations
+    names: frozenset[str]  # all that it depends on
+    kinds: frozenset[str]  # of every node in it
 
-    def walk(self) -> Iterator["Node"]:
-        pending = [self]
-        while pending:
-            node = pending.pop()
-            yield node
-            pending.extend(node.args)
+    def __new__(
+        cls, kind: str, args: tuple["Node", ...] = (), value: float = 0.0, text: str = ""
+    ) -> "Node":
+        key = (kind, args, value, text)
+        with _LOCK:
+            node = _NODES.get(key)
+            if node is None:
+                node = _NODES[key] = super().__new__(cls)
+                node.kind, node.args, node.value, node.text = key
+                own = frozenset([text] if kind in ("name", "point") else ())
+                node.names = own.union(*(arg.names for arg in args))
+                node.kinds = frozenset([kind]).union(*(arg.kinds for arg in args))
+        return node
 
-    def names(self) -> set[str]:
-        return {n.text for n in self.walk() if n.kind in ("name", "point")} - set(CONSTANTS)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Node, (self.kind, self.args, self.value, self.text)
+
+    def __repr__(self) -> str:
+        own = self.text or (f"{self.value:g}" if self.value or self.kind == "number" else "")
+        return f"{self.kind}({', '.join(filter(None, [own, *map(repr, self.args)]))})"
+
+    def with_args(self, args: Iterable["Node"]) -> "Node":
+        return Node(self.kind, tuple(args), self.value, self.text)
 
 
 def number(value: float) -> Node:
-    return Node("number", value=float(value))
+    return Node("number", value=float(value) + 0.0)
 
 
-def substitute(node: Node, replacements: Mapping[str, Node]) -> Node:
-    if node.kind == "name":
-        return replacements.get(node.text, node)
-    args = tuple(substitute(arg, replacements) for arg in node.args)
-    return Node(node.kind, args, node.value, node.text)
+def name(text: str) -> Node:
+    return Node("name", text=text)
 
 
-def is_affine(node: Node, name: str) -> bool:
-    """Whether the node has the form p + q·name, with p and q free of the name."""
-    holds = [name in arg.names() for arg in node.args]
-    if not any(holds):
-        return True
-    allowed = {"+": True, "-": True, "neg": True, "*": not all(holds), "/": not holds[-1]}
-    return allowed.get(node.kind, False) and all(is_affine(arg, name) for arg in node.args)
+ZERO, ONE = number(0), number(1)
 
 
-def evaluator(node: Node) -> Callable[[Values], Any]:
-    """Nested closures over NumPy functions, so a time loop does not walk the tree."""
-    if node.kind == "number" or (node.kind == "name" and node.text in CONSTANTS):
-        constant = np.float64(CONSTANTS.get(node.text, node.value))
-        return lambda values: constant
-    if node.kind in ("name", "point"):
-        name = node.text
-        return lambda values: values[name]
-    parts = [evaluator(arg) for arg in node.args]
-    if node.kind == "compare":
-        return _comparison([RELATIONS[r] for r in node.text.split()], parts)
-    first = parts[0]
-    if node.kind == "^" and node.args[1] == number(2):
-        return lambda values: np.square(first(values))
-    function = OPERATORS.get(node.kind) or FUNCTIONS[node.kind]
-    if len(parts) == 1:
-        return lambda values: function(first(values))
-    second = parts[1]
-    return lambda values: function(first(values), second(values))
+def walk(*roots: Node, into: Callable[[Node], bool] = lambda node: True) -> list[Node]:
+    """Each node once, after its arguments. It looks only `into` some nodes."""
+    done: dict[Node, None] = {}
+    pending = [(root, False) for root in reversed(roots)]
+    while pending:
+        node, ready = pending.pop()
+        if ready or not node.args or not into(node):
+            done[node] = None
+        elif node not in done:
+            pending.append((node, True))
+            pending += [(arg, False) for arg in reversed(node.args) if arg not in done]
+    return list(done)
 
 
-def _comparison(
-    relations: list[Any], parts: list[Callable[[Values], Any]]
-) -> Callable[[Values], Any]:
-    def holds(values: Values) -> Any:
-        sides = [part(values) for part in parts]
-        tests = [test(sides[i], sides[i + 1]) for i, test in enumerate(relations)]
-        return reduce(np.logical_and, tests) * 1.0
+def fold(
+    root: Node,
+    rule: Callable[[Node, list[T]], T],
+    into: Callable[[Node], bool] = lambda node: True,
+) -> T:
+    """`rule` gets each node with its arguments' results: none, if it is not looked `into`."""
+    found: dict[Node, T] = {}
+    for node in walk(root, into=into):
+        found[node] = rule(node, [found[arg] for arg in node.args] if into(node) else [])
+    return found[root]
 
-    return holds
+
+def replaced(root: Node, replacements: Mapping[Node, Node]) -> Node:
+    return fold(
+        root,
+        lambda node, args: replacements.get(node) or node.with_args(args),
+        lambda node: node not in replacements,
+    )
+
+
+def substitute(root: Node, replacements: Mapping[str, Node]) -> Node:
+    if root.names.isdisjoint(replacements):
+        return root
+    return replaced(root, {name(text): tree for text, tree in replacements.items()})

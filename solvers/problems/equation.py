@@ -9,8 +9,8 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.formula import Formula
+from solvers.formula.algebra import is_affine
 from solvers.formula.landmarks import landmarks, probes, scattered
-from solvers.formula.tree import is_affine
 
 # u at points x, shape (n,), and a column of times t, shape (m, 1); the result is (m, n).
 Solution: TypeAlias = Callable[[Array, Array], Array]

@@ -6,7 +6,7 @@ from numpy import abs, cos, exp, pi, sin
 from numpy.testing import assert_allclose
 
 from solvers.formula import Formula
-from solvers.formula.tree import FUNCTIONS, PAIR_FUNCTIONS
+from solvers.formula.evaluation import FUNCTIONS, PAIR_FUNCTIONS
 from solvers.schemes.typed import EXAMPLES
 from thetalab import Experiment, InputError, SettingError, converge, simulate, stability
 
