@@ -12,6 +12,7 @@ test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.dev
+	npx --yes @biomejs/biome@2.6.11 ci
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

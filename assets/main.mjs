@@ -1,9 +1,10 @@
 // Connects the page's controls to the experiment.
 
 import { Experiment } from "./modules/experiment.mjs";
-import { chosenSchemes, isNews, labelDashControls, showValue } from "./modules/form.mjs";
+import { chosenSchemes, isNews, labelDashControls, showValue, shownText } from "./modules/form.mjs";
 import { presentQuery } from "./modules/link.mjs";
 import { showMessage } from "./modules/notices.mjs";
+import { withParameter } from "./modules/numbers.mjs";
 import { saveFigure } from "./modules/plots.mjs";
 import { copy, download } from "./modules/takeaway.mjs";
 
@@ -48,6 +49,7 @@ function upload(contents) {
 
 function changeProblem(problem, more = {}) {
   const dropped = Object.keys(experiment.wanted).filter((name) => !KEPT.includes(name));
+  delete experiment.page.field;
   if (problem === "custom") element("problem-fold").open = true;
   experiment.edit({ ...Object.fromEntries(dropped.map((name) => [name, ""])), problem, ...more }, { lenient: true });
 }
@@ -72,6 +74,20 @@ function useStencil(stencil, suits) {
   else experiment.edit({ stencil, schemes });
 }
 
+function setNumber({ name, setting, value, drag }) {
+  const text = setting === "parameters" ? withParameter(experiment.wanted.parameters ?? shownText("parameters"), name, value) : value;
+  experiment.edit({ [setting]: text }, { drag });
+  if (drag) settle();
+}
+
+// The formulas that were waiting for it are tried again with it.
+function takeOffer({ parameter, changes = {} }) {
+  const waiting = Object.keys(experiment.drafts).map((name) => [name, element(`${name}-box`).value]);
+  const parameters = parameter && withParameter(experiment.wanted.parameters ?? shownText("parameters"), parameter, 1);
+  if (parameters) showValue("parameters", parameters);
+  experiment.edit({ ...Object.fromEntries(waiting), pde: element("pde-box").value, ...changes, ...(parameters && { parameters }) });
+}
+
 function onClick(event) {
   const target = event.target.closest("button, a");
   if (!event.target.closest("#export-menu")) element("export-menu").open = false;
@@ -79,6 +95,7 @@ function onClick(event) {
   const data = target.dataset;
   if (data.page) experiment.turnTo({ [data.page]: data.value, ...(data.page === "view" && { quantity: "" }) });
   else if (data.scheme) toggleScheme(data.scheme);
+  else if (data.parameter) takeOffer(data);
   else if (data.stencil) useStencil(data.stencil, data.suits);
   else if (data.toggle) experiment.edit({ [data.toggle]: target.getAttribute("aria-pressed") === "true" ? "" : "1" });
   else if (data.closure) {
@@ -105,6 +122,7 @@ function onChange({ target }) {
   if (name === "problem") changeProblem(target.value);
   else if (name) experiment.edit({ [name]: target.value, ...(name === "boundary" && { left: "", right: "" }) });
   else if (target.id === "stencil-box") useStencil(target.value);
+  else if (target.id === "pde-box") experiment.edit({ pde: target.value });
 }
 
 function onKey(event) {
@@ -112,6 +130,10 @@ function onKey(event) {
   if (event.key === "Enter" && event.target.id === "stencil-box") {
     event.preventDefault();
     useStencil(event.target.value);
+  }
+  if (event.key === "Enter" && !event.shiftKey && event.target.id === "pde-box") {
+    event.preventDefault();
+    experiment.edit({ pde: event.target.value });
   }
 }
 
@@ -137,6 +159,9 @@ function start() {
   addEventListener("click", onClick);
   addEventListener("change", onChange);
   addEventListener("keydown", onKey);
+  addEventListener("number", ({ detail }) => setNumber(detail));
+  addEventListener("offer", ({ detail }) => takeOffer(detail));
+  element("pde-box").addEventListener("input", () => experiment.preview());
   element("copy-dialog").addEventListener("close", () => element("export-menu").querySelector("summary").focus());
   addEventListener("popstate", () => experiment.open(presentQuery(), { replace: true }));
   element("controls").addEventListener("pointerdown", () => (pointerDown = true), true);

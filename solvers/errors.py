@@ -11,10 +11,11 @@ class InputError(ValueError):
 class SettingError(InputError):
     """One named setting is at fault."""
 
-    def __init__(self, setting: str, reason: str) -> None:
+    def __init__(self, setting: str, reason: str, offer: str | None = None) -> None:
         super().__init__(f"{setting}: {reason}")
         self.setting = setting
         self.reason = reason
+        self.offer = offer  # a value for it that would do
 
 
 class BudgetError(InputError):

@@ -24,9 +24,7 @@ NORMS = {
 }
 
 
-def error_norm(norm: str, u: Array, exact: Array, dx: float, n: int) -> float:
-    return float(NORMS[norm].measure(np.abs(u - exact), exact, dx, n))
-
-
-def error_norms(u: Array, exact: Array, dx: float, n: int) -> dict[str, float]:
-    return {norm: error_norm(norm, u, exact, dx, n) for norm in NORMS}
+def error_norms(gaps: Array, exact: Array, dx: float, n: int) -> dict[str, float]:
+    """Of all the gaps together, whatever their shape."""
+    gaps, exact = np.abs(gaps).ravel(), exact.ravel()
+    return {name: float(norm.measure(gaps, exact, dx, n)) for name, norm in NORMS.items()}

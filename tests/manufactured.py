@@ -113,7 +113,76 @@ def carried_jump(random):
     return settings | _method(random, True), truth, max(1, np.exp(rate))
 
 
+def system(random):
+    """Two fields, each a standing wave in x times one in t, with the forcing that they need."""
+    physical = random.random() < 0.5
+    length, span, size = (short(10 ** random.uniform(-2, 4)) if physical else 1.0 for _ in "LTU")
+    kind = str(random.choice(["string", "acoustic", "water", "reaction", "schrodinger"]))
+    ends = str(random.choice(["periodic", "value", "mixed"]))
+    k = 2 * np.pi / length * (1 if ends == "periodic" else short(random.uniform(0.3, 1)))
+    w, phase = 2 * np.pi / span * short(random.uniform(0.3, 1.5)), short(random.uniform(0, 6))
+    c = short(random.uniform(0.3, 2) * length / span)
+    nu = short(10 ** random.uniform(-2, -1) * length**2 / span)
+    names = {
+        "k": k,
+        "w": w,
+        "c": c,
+        "D": nu,
+        "A": size,
+        "b": short(random.choice([0, 1, 20]) / span),
+    }
+    parameters = "; ".join(f"{name} = {value:.15g}" for name, value in names.items())
+    parameters += (
+        f"; S = A sin(k x + {phase}); C = A cos(k x + {phase}); P = cos(w t); Q = sin(w t)"
+    )
+    # U = S P and V = C Q.
+    pde, left, right = {
+        "string": (
+            "u_tt + b u_t = c^2 u_xx + (c^2 k^2 - w^2) S P - b w S Q",
+            "u_x = k C P + k(u - S P)",
+            "u_t + c u_x = c k C P - w S Q",
+        ),
+        "acoustic": (
+            "u_t + c v_x = -(w + c k) S Q; v_t + c u_x = (w + c k) C P - b(v - C Q)",
+            "u + 2v = S P + 2C Q",
+            "v = C Q",
+        ),
+        "water": (
+            "u_t + c v_x = -(w + c k) S Q; v_t + c(u + u^2/(8A))_x = (w + c k(1 + S P/(4A))) C P",
+            "v = C Q",
+            "u - v = S P - C Q",
+        ),
+        "reaction": (
+            "u_t = D u_xx + b(v - C Q - u^3/A^2 + (S P)^3/A^2) + D k^2 S P - w S Q;"
+            "v_t = 2D v_xx - b(u - S P) + 2D k^2 C Q + w C P",
+            "u_x = k C P; v = C Q",
+            "u = S P; v_x = -k S Q - k(v - C Q)",
+        ),
+        "schrodinger": (
+            "i u_t = -D u_xx - D k^2 (S P + i C Q) - w C P - i w S Q",
+            "u_x = k C P - i k S Q",
+            "u = S P + i C Q",
+        ),
+    }[kind]
+    values = {"reaction": "u = S P; v = C Q", "schrodinger": "u = S P + i C Q"}.get(kind, "u = S P")
+    left, right = {"periodic": (None, None), "value": (values, values), "mixed": (left, right)}[
+        ends
+    ]
+    settings = {"pde": pde, "parameters": parameters, "initial": "u = S", "left": left}
+    settings |= {"right": right, "domain": (0, length), "t_end": span} | _method(random, False)
+    extra = {"string": "stormer-verlet", "acoustic": "lax-wendroff", "water": "lax-friedrichs"}
+    settings["schemes"] = [*settings["schemes"][:2], extra.get(kind, settings["schemes"][2])]
+
+    def truth(x, t):
+        u, v = np.sin(k * x + phase) * np.cos(w * t), np.cos(k * x + phase) * np.sin(w * t)
+        return size * np.array({"string": [u], "schrodinger": [u + 1j * v]}.get(kind, [u, v]))
+
+    return settings, truth, size
+
+
 def drawn(seed):
-    """Settings, the true u(x, t), and its size."""
-    kind = (smooth, smooth, smooth, smooth, riemann, carried_jump)[seed % 6]
-    return kind(np.random.default_rng(seed))
+    """Settings, the true u(x, t), and its size. A negative seed draws a system."""
+    kind = (
+        (smooth, smooth, smooth, smooth, riemann, carried_jump)[seed % 6] if seed >= 0 else system
+    )
+    return kind(np.random.default_rng(abs(seed)))

@@ -23,7 +23,7 @@ def placed_file(
     except OSError as error:
         raise InputError(f"file: cannot read {quoted(file, 200)}: {error.strerror}") from None
     ids = read_settings({"schemes": schemes})["schemes"] if schemes else ()
-    return place(experiment, read_submission(data, column), ids)
+    return place(experiment, read_submission(data, column, experiment.equation.law.shown), ids)
 
 
 def compare(

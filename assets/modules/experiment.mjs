@@ -11,10 +11,10 @@ import { markStale, showChildren, showFigures } from "./plots.mjs";
 const element = (id) => document.getElementById(id);
 
 // What each view's slower panels depend on, besides the settings.
-const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity"], boundaries: ["focus", "quantity"], papers: ["paper"], lessons: ["lesson"], check: [] };
+const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity", "field"], boundaries: ["focus", "quantity", "field"], papers: ["paper"], lessons: ["lesson"], check: [] };
 const FOLLOWS_A_DRAG = ["analysis", "boundaries"];
 const IGNORES_SETTINGS = ["papers", "lessons"];
-const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil"];
+const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu"];
 
 export class Experiment {
   constructor() {
@@ -30,6 +30,7 @@ export class Experiment {
     this.map = new StabilityMap((changes) => this.edit(changes));
     this.run = new Channel("run", (...heard) => this.onRun(...heard));
     this.view = new Channel("view", (...heard) => this.onView(...heard));
+    this.typing = new Channel("typing", (answer) => showChildren(answer.children));
   }
 
   get viewName() {
@@ -42,7 +43,7 @@ export class Experiment {
     this.badView = page.view && !Object.hasOwn(PAGE_INPUTS, page.view) ? page.view : null;
     if (this.badView) delete page.view;
     [this.wanted, this.page, this.refusedNames, this.drafts] = [settings, page, [], {}];
-    if (settings.problem === "custom") element("problem-fold").open = true;
+    if (settings.problem === "custom" || settings.pde) element("problem-fold").open = true;
     if (settings.stencil) element("scheme-fold").open = true;
     this.showPage();
     this.ask({ lenient: true, replace });
@@ -60,6 +61,12 @@ export class Experiment {
     if ("problem" in changes) this.drafts = {};
     this.refusedNames = this.refusedNames.filter((name) => !(name in changes));
     this.ask(options);
+  }
+
+  // Typesets the equation in its box, without running it.
+  preview() {
+    const { problem, parameters } = this.wanted;
+    this.typing.send(() => ({ settings: { problem, parameters, pde: element("pde-box").value } }));
   }
 
   turnTo(changes) {
@@ -80,8 +87,8 @@ export class Experiment {
   }
 
   pageInputs() {
-    const { focus = "", paper = "", lesson = "", quantity = "" } = this.page;
-    return { view: this.viewName, focus, paper, lesson, quantity };
+    const { focus = "", paper = "", lesson = "", quantity = "", field = "" } = this.page;
+    return { view: this.viewName, focus, paper, lesson, quantity, field };
   }
 
   // Options: drag, lenient, replace (in the history), fallback (redraw the last good settings).

@@ -1,5 +1,8 @@
 // Keeps the controls showing what the server made of the settings.
 
+import { showNumbers } from "./numbers.mjs";
+
+const EDITORS = ["stencil", "pde"];
 const element = (id) => document.getElementById(id);
 const all = (selector) => document.querySelectorAll(selector);
 const shown = new Map(); // each Dash control's value, to tell a user's change from our own echo
@@ -7,6 +10,7 @@ const ranges = new Map();
 let chosen = [];
 
 export const chosenSchemes = () => chosen;
+export const shownText = (name) => shown.get(`${name}-box`) ?? "";
 
 // Whether this value of a control came from the user.
 export function isNews(id, value) {
@@ -20,7 +24,7 @@ function put(id, value) {
 }
 
 export function showValue(name, text) {
-  if (name === "stencil") element("stencil-box").value = text;
+  if (EDITORS.includes(name)) element(`${name}-box`).value = text;
   else if (element(`${name}-box`)) put(`${name}-box`, text);
   if (element(`${name}-select`)) element(`${name}-select`).value = text;
   element(`${name}-toggle`)?.setAttribute("aria-pressed", text === "1");
@@ -42,10 +46,12 @@ function showChoices(form) {
   for (const [name, text] of Object.entries(form.placeholders)) {
     if (isNews(`${name}-placeholder`, text)) dash_clientside.set_props(`${name}-box`, { placeholder: text });
   }
+  showNumbers(form.numbers);
   chosen = form.values.schemes.split(",");
   for (const chip of all("[data-scheme]")) {
-    const { objection, summary } = form.schemes[chip.dataset.scheme];
+    const { objection, summary, hidden } = form.schemes[chip.dataset.scheme];
     chip.setAttribute("aria-pressed", chosen.includes(chip.dataset.scheme));
+    chip.hidden = hidden;
     chip.disabled = Boolean(objection);
     chip.title = objection ?? summary;
   }
@@ -58,7 +64,7 @@ export function showForm(form, current, drafts) {
   for (const [name, text] of Object.entries(form.values)) {
     if (name in drafts) continue;
     // An editor keeps what is being typed into it.
-    if (name !== "stencil" || document.activeElement !== element("stencil-box")) showValue(name, text);
+    if (!EDITORS.includes(name) || document.activeElement !== element(`${name}-box`)) showValue(name, text);
   }
   if (form.ranges) showChoices(form);
 }

@@ -47,8 +47,8 @@ export class StabilityMap {
   pick({ x, y }) {
     const { weight, control, perControl, other } = this.map;
     const tidy = (value) => Math.max(0.01, Number(value.toFixed(2)));
-    const step = tidy(y / perControl);
-    const changes = { ...(weight && { [weight]: String(tidy(x)) }), [control]: String(step), dt: "" };
+    const step = control === "dt" ? Number((y / perControl).toPrecision(2)) : tidy(y / perControl);
+    const changes = { ...(weight && { [weight]: String(tidy(x)) }), dt: "", [control]: String(step) };
     // The smaller of the steps that CFL and r allow is taken, so the other one must make room.
     if (other && other.value < step * other.ratio) changes[other.name] = String(Math.ceil(100 * step * other.ratio) / 100);
     this.onPick(changes);

@@ -32,6 +32,13 @@ const HALVES = Float32Array.from({ length: 65536 }, (_, bits) => {
   return bits >> 15 ? -size : size;
 });
 
+const unpacked = ({ size, exact, scales, errors }) => ({
+  size,
+  exact: exact && decoded(exact, Float32Array),
+  scales: decoded(scales, Float64Array),
+  errors: decoded(errors, Uint16Array),
+});
+const axisOf = (trace) => trace.yaxis.replace("y", "yaxis");
 const element = (id) => document.getElementById(id);
 
 export class Player {
@@ -105,14 +112,14 @@ export class Player {
       const ratio = layout.yaxis2.range[1] / old.figure.layout.yaxis2.range[1];
       if (ratio <= 1 && ratio > 0.05) layout.yaxis2.range = old.figure.layout.yaxis2.range;
     }
-    const sameFrame = old && ["xaxis", "yaxis"].every((name) => overlaps(old.figure.layout[name], layout[name]));
-    if (!sameFrame) this.zoom = {};
-    if (sameFrame && packed.still) layout.yaxis.range = old.figure.layout.yaxis.range;
+    const axes = Object.keys(layout).filter((name) => /^[xy]axis/.test(name) && name !== "yaxis2");
+    const sameFrame = old && axes.every((name) => old.figure.layout[name] && overlaps(old.figure.layout[name], layout[name]));
+    if (!sameFrame || old.morePanes.length !== packed.morePanes.length) this.zoom = {};
+    if (sameFrame && packed.still) for (const name of axes) layout[name].range = old.figure.layout[name].range;
     this.run = {
       ...packed,
-      exact: decoded(packed.exact, Float32Array),
-      scales: decoded(packed.scales, Float64Array),
-      errors: decoded(packed.errors, Uint16Array),
+      panes: [packed, ...packed.morePanes].map(unpacked),
+      gaps: packed.gaps && unpacked(packed.gaps),
       indices: packed.indices && decoded(packed.indices, Uint32Array),
     };
     this.frame = this.nearest(this.time);
@@ -128,21 +135,22 @@ export class Player {
   }
 
   curves(frame) {
-    const { points, times, exact, errors, scales, indices, size, known, measured, left, dx, figure } = this.run;
+    const { points, times, panes, gaps, indices, known, measured, left, dx, figure } = this.run;
     const start = frame * points;
     const x = Array.from({ length: points }, (_, j) => left + dx * (indices ? indices[start + j] : j));
-    const base = x.map((_, j) => exact[start + j] * size);
     const nothing = x.map(() => null);
-    const solutions = [];
-    const gaps = [];
-    for (let scheme = 0; scheme < (figure.data.length - 1) / 2; scheme++) {
-      const row = scheme * times.length + frame;
-      const gap = x.map((_, j) => HALVES[errors[row * points + j]] * scales[row]);
-      solutions.push(gap.map((value, j) => base[j] + value));
-      gaps.push(known[frame] && measured[scheme] ? gap : nothing);
-    }
-    const drawn = [...solutions.map((y) => clipped(y, figure.layout.yaxis)), ...gaps.map((y) => clipped(y, figure.layout.yaxis2))];
-    return [known[frame] ? base : nothing, ...drawn].map((y) => ({ x, y }));
+    const errorsOf = ({ errors, scales }) =>
+      measured.map((_, scheme) => {
+        const row = scheme * times.length + frame;
+        return x.map((_, j) => HALVES[errors[row * points + j]] * scales[row]);
+      });
+    const errors = panes.map(errorsOf);
+    const [first, ...more] = panes.map(({ exact, size }, k) => {
+      const base = x.map((_, j) => exact[start + j] * size);
+      return [known[frame] ? base : nothing, ...errors[k].map((gap) => gap.map((value, j) => base[j] + value))];
+    });
+    const below = (gaps ? errorsOf(gaps) : errors[0]).map((gap, scheme) => (known[frame] && measured[scheme] ? gap : nothing));
+    return [...first, ...below, ...more.flat()].map((y, k) => ({ x, y: clipped(y, figure.layout[axisOf(figure.data[k])]) }));
   }
 
   // Plotly misplaces a subplot that is laid out while a frame is being animated, so wait for that.
@@ -188,7 +196,7 @@ export class Player {
     return curves.every(({ x, y }, k) => {
       const path = this.plot.querySelector(`.trace${traces[k].uid} path.js-line`);
       const absent = traces[k].visible !== true || !Number.isFinite(y[0]);
-      const [across, up] = [layout.xaxis, traces[k].yaxis === "y2" ? layout.yaxis2 : layout.yaxis];
+      const [across, up] = [layout.xaxis, layout[axisOf(traces[k])]];
       Object.assign(this.plot.data[k], { x, y });
       path?.setAttribute("d", absent ? "" : outline(x.map((v) => across.l2p(v)), y.map((v) => up.l2p(v))));
       return path || absent;
@@ -214,7 +222,7 @@ export class Player {
   }
 
   noteZoom(change) {
-    for (const name of ["xaxis", "yaxis", "yaxis2"]) {
+    for (const name of Object.keys(this.plot.layout).filter((key) => /^[xy]axis/.test(key))) {
       if (Object.keys(change).some((key) => key.startsWith(`${name}.range`))) this.zoom[name] = [...this.plot.layout[name].range];
     }
     this.label();
@@ -245,7 +253,7 @@ function outline(x, y) {
 // A dashed line that runs far out of the frame is very slow to paint.
 function clipped(values, { range: [low, high] }) {
   const room = 3 * (high - low);
-  return values.map((y) => (y > high + room ? high + room : y < low - room ? low - room : y));
+  return values.map((y) => (y === null ? y : y > high + room ? high + room : y < low - room ? low - room : y));
 }
 
 // Whether two axes cover much the same stretch.

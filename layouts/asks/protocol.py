@@ -1,7 +1,8 @@
 """What a browser asks and what it gets back. The server remembers nothing between the two."""
 
+import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from layouts.asks.hosting import Hosting
@@ -14,12 +15,13 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True)
 class Ask:
-    settings: dict[str, object] = field(default_factory=dict)
+    settings: dict[str, object] = dataclasses.field(default_factory=dict)
     view: str = "lab"
     focus: str = ""  # the scheme that single-scheme panels show
     paper: str = ""
     lesson: str = ""
     quantity: str = ""  # of a space–time picture
+    field: str = ""  # the one shown, or "all"
     stage: int = 0  # of a view that fills in piece by piece
     drag: bool = False  # a slider is moving: answer with one frame
     at: float = 0.0  # the playback time
@@ -61,8 +63,8 @@ class Ask:
 class Piece:
     """One stage of a view: new children and figures, by element id."""
 
-    children: Json = field(default_factory=dict)
-    figures: Json = field(default_factory=dict)
+    children: Json = dataclasses.field(default_factory=dict)
+    figures: Json = dataclasses.field(default_factory=dict)
     more: bool = False  # another stage follows
 
 

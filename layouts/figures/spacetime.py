@@ -3,9 +3,10 @@
 import numpy as np
 
 from layouts.asks.protocol import Json
+from layouts.figures.panes import field_index
 from layouts.figures.plot import SIGNED_COLOURS, axis, extent, figure, packed
 from solvers.arrays import Array
-from solvers.studies.simulation import Result, Simulation
+from solvers.studies.simulation import Simulation
 
 QUANTITIES = {"solution": "Solution", "error": "Error", "sawtooth": "Sawtooth"}
 COLUMNS = 240
@@ -33,9 +34,13 @@ def _by_decades(values: Array, size: float, largest: float) -> Json:
     }
 
 
-def spacetime(run: Simulation, result: Result, quantity: str) -> Json:
-    low, high = extent(run.exact_frames)
-    values = result.frames if quantity == "solution" else result.frames - run.exact_frames
+def spacetime(run: Simulation, index: int, quantity: str, field: str = "") -> Json:
+    result, law = run.results[index], run.experiment.equation.law
+    states, k = run.tracks[index].frames, field_index(law, field)
+    low, high = extent(
+        law.values(run.exact_states if np.isfinite(run.exact).all() else states[:1], k)
+    )
+    values = law.values(states if quantity == "solution" else states - run.exact_states, k)
     if quantity == "sawtooth":  # keeps the 2Δx wave whole, and takes out all that is smooth
         width = min(2, (len(run.x) - 1) // 2)
         fine = np.diff(values, 2 * width, axis=1) / (-4) ** width

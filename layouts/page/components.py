@@ -7,8 +7,10 @@ from typing import Any
 
 from dash import dcc, html
 
+from layouts.figures.panes import STACKED, fields_shown, in_greek
 from layouts.figures.spacetime import QUANTITIES
 from layouts.figures.style import swatch_style
+from solvers.problems.law import Law
 from solvers.schemes.method import Method
 
 
@@ -111,6 +113,24 @@ def quantity_buttons(current: str) -> list[Any]:
         page_button(name, "quantity", id, id == current, className="chip")
         for id, name in QUANTITIES.items()
     ]
+
+
+def field_slot(id: str) -> html.Div:
+    return html.Div(
+        id=id, className="chips fields", role="group", **attributes(aria_label="Field shown")
+    )
+
+
+def field_buttons(law: Law, chosen: str, stack: bool) -> list[Any]:
+    """None for a single field."""
+    shown = fields_shown(law, chosen if stack or chosen != STACKED else "")
+    choices: list[tuple[Any, str, bool]] = [
+        (html.I(in_greek(f.name)), f.name, [k] == shown) for k, f in enumerate(law.fields)
+    ]
+    choices += [("Stacked", STACKED, len(shown) > 1)] * stack
+    return [
+        page_button(text, "field", value, on, className="chip") for text, value, on in choices
+    ] * (len(law.fields) > 1)
 
 
 def markdown(text: str, **wrapper: Any) -> html.Div:

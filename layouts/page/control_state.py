@@ -1,18 +1,13 @@
 """What the controls show for an experiment: values, ranges, hints, and what is disabled and why."""
 
 import math
-from typing import Any
-
-from dash import html
 
 from layouts.asks.protocol import Json
-from layouts.page.components import typeset
+from layouts.figures.panes import in_greek
 from layouts.page.controls import BOXES, SELECTS
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
 from solvers.experiment.settings import SETTINGS, defaults_of, written
-from solvers.formula import Formula
-from solvers.formula.latex import number_latex
 from solvers.problems.catalogue import PROBLEMS
 from solvers.schemes import SCHEME_IDS
 
@@ -26,16 +21,18 @@ def _hidden(experiment: Experiment, every_scheme: bool) -> list[str]:
     applies |= {
         "cfl": timing.cfl > 0 and experiment.dt is None,
         "r": timing.r > 0 and experiment.dt is None,
-        "closure": "outflow" in equation.end_kinds,
+        "closure": bool(equation.outflow),
         "with_plain": experiment.richardson != "off",
-        "left": equation.end_kinds[0] in ("value", "slope"),
-        "right": equation.end_kinds[1] in ("value", "slope"),
     }
+    if experiment.pde is not None:
+        applies |= {
+            name: name in experiment.statement.words_used for name in ("a", "nu", "flux", "source")
+        }
     return [name for name, shown in applies.items() if not shown]
 
 
 def _hints(experiment: Experiment) -> dict[str, str]:
-    timing = experiment.timing
+    timing, plain = experiment.timing, experiment.timing.state.plain
 
     def taken(name: str, value: float) -> str:
         asked = getattr(experiment, name)
@@ -44,8 +41,8 @@ def _hints(experiment: Experiment) -> dict[str, str]:
     return {
         "theta1": f"θ₂ = {0.25 / experiment.theta1:.4g}",
         "theta_o": f"θₑ = {1 - experiment.theta_o:.4g}",
-        "cfl": f"{taken('cfl', timing.cfl)}β = {timing.cfl / 2:.4g}",
-        "r": f"{taken('r', timing.r)}γ = {2 * timing.r:.4g}",
+        "cfl": (taken("cfl", timing.cfl) + f"β = {timing.cfl / 2:.4g}" * plain).strip(", "),
+        "r": (taken("r", timing.r) + f"γ = {2 * timing.r:.4g}" * plain).strip(", "),
         "n": f"Δx = {timing.dx:.4g}",
         "t_end": f"{timing.steps:,} step{'s' * (timing.steps > 1)}, Δt = {timing.dt:.4g}",
     }
@@ -58,7 +55,7 @@ def _ranges(experiment: Experiment) -> dict[str, tuple[float, float, float]]:
     span = defaults["t_end"] - start
     tick = 10.0 ** math.floor(math.log10(span / 10))
     # Where r sets the step, stepping costs N³.
-    finest = 4 if experiment.nu and not experiment.equation.diagonal else 8
+    finest = 4 if experiment.timing.r and not experiment.equation.diagonal else 8
     implicit = any(method.scheme.implicit for method in experiment.methods)
     return {
         "theta": (0, 1, 0.01),
@@ -74,6 +71,8 @@ def _ranges(experiment: Experiment) -> dict[str, tuple[float, float, float]]:
 
 def _option_objection(experiment: Experiment, name: str, value: str) -> str | None:
     ends = {"left": None, "right": None} if name == "boundary" else {}
+    if value == "typed" != experiment.boundary:
+        return "type a condition for an end, under Edit the problem"
     try:
         if value != getattr(experiment, name):
             experiment.replace(schemes=experiment.schemes, **{name: value}, **ends)
@@ -98,7 +97,20 @@ def _placeholders(experiment: Experiment) -> dict[str, str]:
     unset = "zero slope" if experiment.boundary == "neumann" else "held at its initial value"
     end = "from the exact solution" if known else unset
     exact = "known already" if known else "unknown: a fine run stands in"
+    if experiment.boundary in ("periodic", "typed"):
+        field = experiment.equation.law.fields[0].name
+        end = f"{field} = 0, {field}_x = 0 or open"
     return {"left": end, "right": end, "exact": exact, "dt": "from CFL and r"}
+
+
+def _numbers(experiment: Experiment) -> list[Json]:
+    """Each gets a slider: the parameters that are numbers, and a step that was given."""
+    found = [
+        {"name": name, "label": in_greek(name), "value": value, "setting": "parameters"}
+        for name, value in experiment.statement.names.numbers().items()
+    ]
+    step = {"name": "dt", "label": "Δt", "value": experiment.dt, "setting": "dt"}
+    return [step] * (experiment.dt is not None) + found
 
 
 def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
@@ -119,15 +131,26 @@ def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
     }
     objections = {id: experiment.objection(id) for id in SCHEME_IDS}
     for name, (_, choices) in SELECTS.items():
-        state["hints"][name] = _reasons({text: options[name][value] for value, text in choices})
+        said = [(value, text) for value, text in choices if value != "typed" and "," not in value]
+        state["hints"][name] = _reasons({text: options[name][value] for value, text in said})
     state["hints"]["schemes"] = _reasons(
-        {experiment.scheme(id).name: reason for id, reason in objections.items()}
+        {
+            experiment.scheme(id).name: reason
+            for id, reason in objections.items()
+            if not experiment.scheme(id).partitioned  # its chip shows only where it applies
+        }
     )
     problem = PROBLEMS[experiment.problem]
-    edited = set(experiment.settings()) & (set(BOXES) - {"dt", "levels"} | {"boundary"})
+    edited = set(experiment.settings()) & (
+        set(BOXES) - {"dt", "levels", "parameters"} | {"boundary", "pde"}
+    )
     state["hints"]["problem"] = "Edited." if edited and problem.id != "custom" else problem.summary
     schemes = {
-        id: {"objection": reason, "summary": experiment.scheme(id).summary}
+        id: {
+            "objection": reason,
+            "summary": experiment.scheme(id).summary,
+            "hidden": bool(reason) and experiment.scheme(id).partitioned,
+        }
         for id, reason in objections.items()
     }
     return state | {
@@ -135,55 +158,6 @@ def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
         "ranges": _ranges(experiment),
         "options": options,
         "schemes": schemes,
+        "numbers": _numbers(experiment),
         "placeholders": _placeholders(experiment),
-    }
-
-
-def equation_line(experiment: Experiment) -> list[Any]:
-    """The equation in plain HTML, so that the first screen needs no MathJax."""
-    equation = experiment.equation
-
-    def derivative(factor: str, of: str, by: str) -> list[Any]:
-        return [factor, html.I(of), html.Sub(html.I(by))]
-
-    def short(text: str, otherwise: str) -> str:
-        return text.replace("^2", "²").replace("-", "−") if len(text) <= 10 else otherwise
-
-    a = equation.velocity.constant
-    line = derivative("", "u", "t")
-    if a is None:
-        line += [" + ", html.I("a(x,t)"), *derivative(" ", "u", "x")]
-    elif a:
-        line += derivative((" + " if a > 0 else " − ") + f"{abs(a):g} " * (abs(a) != 1), "u", "x")
-    if equation.has_flux:
-        line += derivative(" + ", f"({short(experiment.flux, 'f(u)')})", "x")
-    line.append(" = ")
-    if equation.nu:
-        line += derivative(f"{equation.nu:g} " * (equation.nu != 1), "u", "xx")
-    if not equation.source.is_zero:
-        source = short(experiment.source, "s(u,x,t)")
-        line += [" + ", html.I(f"({source})")] if equation.nu else [html.I(source)]
-    elif not equation.nu:
-        line.append("0")
-    return line
-
-
-def typeset_formulas(experiment: Experiment) -> Json:
-    """What was typed, shown back as it was understood."""
-    equation, statement = experiment.equation, experiment.statement
-    named: dict[str, Formula] = {"u(x, t_0)": equation.initial, "a": equation.velocity}
-    named |= {"f": equation.flux, "s": equation.source}
-    lines = [
-        f"{name} &= {formula.latex()}" for name, formula in named.items() if not formula.is_zero
-    ]
-    u = "u_x" if experiment.boundary == "neumann" else "u"
-    for name, kind, x in zip(("left", "right"), equation.end_kinds, experiment.domain, strict=True):
-        if getattr(experiment, name) and kind in ("value", "slope"):
-            lines.append(f"{u}({number_latex(x, 6)}, t) &= {statement.formula(name).latex()}")
-    if experiment.exact:
-        lines.append(f"u(x, t) &= {statement.formula('exact').latex()}")
-    problem = r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}"
-    return {
-        "problem-typeset": typeset(problem),
-        "scheme-typeset": typeset(experiment.scheme("custom").formula),
     }

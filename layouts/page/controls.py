@@ -26,19 +26,26 @@ SLIDERS: dict[str, tuple[Any, str]] = {
 BOXES = {
     "dt": "Step Δt (overrides CFL and r)",
     "levels": "Levels in the convergence table",
-    "initial": "Initial data u(x)",
+    "parameters": "Parameters, as g = 9.81; c = 2g",
+    "initial": "Initial data",
     "a": "Velocity a(x, t)",
     "nu": "Diffusivity ν",
     "flux": "Flux f(u)",
     "source": "Source s(u, x, t)",
     "domain": "Domain",
-    "left": "Left end, in t",
-    "right": "Right end, in t",
-    "exact": "Exact solution u(x, t)",
+    "left": "Left end",
+    "right": "Right end",
+    "exact": "Exact solution",
+}
+BOUNDARIES = {
+    **{id: id.title() for id in SETTINGS["boundary"].choices},
+    "typed": "As typed for each end",
+    "dirichlet,neumann": "Dirichlet, then Neumann",
+    "neumann,dirichlet": "Neumann, then Dirichlet",
 }
 SELECTS = {
     "space": ("Differences in space", [(id, space.name) for id, space in SPACES.items()]),
-    "boundary": ("Boundary", [(id, id.title()) for id in SETTINGS["boundary"].choices]),
+    "boundary": ("Boundary", list(BOUNDARIES.items())),
     "closure": ("Outflow closure", [(id, closure.name) for id, closure in CLOSURES.items()]),
     "richardson": (
         "Richardson extrapolation",
@@ -140,7 +147,10 @@ def controls() -> html.Aside:
             ),
             _hint("schemes"),
         ),
-        html.Div([_slider(name) for name in SLIDERS], className="sliders"),
+        html.Div(
+            [*map(_slider, SLIDERS), html.Div(id="parameter-sliders", className="contents")],
+            className="sliders",
+        ),
         _fold(
             "method-fold",
             "Space, boundary, extrapolation",
@@ -152,6 +162,14 @@ def controls() -> html.Aside:
         _fold(
             "problem-fold",
             "Edit the problem",
+            _control(
+                "pde",
+                html.Label("Equation", htmlFor="pde-box"),
+                html.Textarea(
+                    id="pde-box", rows=3, spellCheck="false", placeholder="u_tt + b u_t = u_xx"
+                ),
+                html.Div(id="pde-preview", **attributes(aria_live="polite")),
+            ),
             *(_text(name) for name in BOXES if name not in ("dt", "levels")),
             html.Div(id="problem-typeset"),
         ),

@@ -9,7 +9,7 @@ from layouts.asks.protocol import View
 from layouts.page.components import attributes
 from layouts.page.controls import controls
 
-CHANNELS = ("run", "view")  # two, so that a slow table never holds up the animation
+CHANNELS = ("run", "view", "typing")  # apart, so that a slow table never holds up the animation
 
 MENU = {
     "Copy": {

@@ -1,4 +1,4 @@
-"""The two callbacks, as plain functions from a request's JSON to its answer's."""
+"""The callbacks, as plain functions from a request's JSON to its answer's."""
 
 import logging
 from collections.abc import Callable
@@ -15,8 +15,9 @@ from layouts.asks.admission import (
 )
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, View
-from layouts.page.components import note
-from layouts.page.control_state import equation_line, form, typeset_formulas
+from layouts.page.components import field_buttons, note
+from layouts.page.control_state import form
+from layouts.page.equations import equation_line, preview, typeset_formulas
 from layouts.views.lab.animation import animation, frames_wanted, still, still_run
 from layouts.views.lab.stability_map import stability_map, verdict_list
 from layouts.views.lessons.view import strip
@@ -24,6 +25,7 @@ from layouts.views.tabs import VIEWS
 from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.experiment.settings import written
+from solvers.problems.names import Undefined
 from solvers.studies.budget import run_cost
 from solvers.studies.simulation import simulate
 from solvers.studies.verdict import Verdict
@@ -32,11 +34,21 @@ LOG = logging.getLogger("thetalab")
 UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."
 
 
+def _offer(error: InputError) -> Json | None:
+    """A button that mends the fault."""
+    if isinstance(error, Undefined):
+        return {"label": f"Add a slider for {error.name}", "parameter": error.name}
+    if isinstance(error, SettingError) and error.offer:
+        return {"label": f"Use {error.offer}", "changes": {error.setting: error.offer}}
+    return None
+
+
 def complaint(error: InputError) -> Json:
     return {
         "text": str(error),
         "setting": error.setting if isinstance(error, SettingError) else None,
         "command": error.command if isinstance(error, Refusal) else None,
+        "offer": _offer(error),
     }
 
 
@@ -62,13 +74,15 @@ def _view(ask: Ask) -> View:
 def _played(
     ask: Ask, experiment: Experiment, hosting: Hosting
 ) -> tuple[Json, list[Verdict], list[str]]:
-    frames = frames_within(experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment))
+    frames = frames_within(
+        experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment, ask.field)
+    )
     with admitted(experiment, run_cost(experiment, frames), hosting.budget):
         if ask.drag:
             run = still_run(experiment, ask.at)
-            return still(run), run.verdicts, []
+            return still(run, ask.field), run.verdicts, []
         run = simulate(experiment, frames)
-        return animation(run), run.verdicts, list(run.notes)
+        return animation(run, ask.field), run.verdicts, list(run.notes)
 
 
 def _written(experiment: Experiment) -> dict[str, str]:
@@ -99,6 +113,7 @@ def _run(ask: Ask, hosting: Hosting) -> Json:
         answer["played"] = _written(played)
         if not ask.drag:
             children["run-notes"] = [note(text) for text in notes]
+            children["player-fields"] = field_buttons(played.equation.law, ask.field, stack=True)
     if view.id == "lab":
         focus = ask.method_in(experiment)
         children["verdicts"] = verdict_list(experiment, focus, verdicts)
@@ -115,6 +130,13 @@ def _fill(ask: Ask, hosting: Hosting) -> Json:
 def answer_run(request: object, hosting: Hosting) -> Json:
     """Checks the settings; gives the controls' state, the animation, the verdicts and the map."""
     return _guarded(_run, request, hosting)
+
+
+def answer_typing(request: object, hosting: Hosting) -> Json:
+    """Typesets an equation that is still being typed."""
+    return _guarded(
+        lambda ask, _: {"children": {"pde-preview": preview(ask.settings)}}, request, hosting
+    )
 
 
 def answer_view(request: object, hosting: Hosting) -> Json:

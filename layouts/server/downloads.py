@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from layouts.figures.panes import STACKED
 from layouts.server.images import FIGURES, picture
 from layouts.views.lab.animation import FRAMES, animation, frames_wanted
 from solvers.errors import SettingError, quoted
@@ -47,7 +48,7 @@ window.player.load(JSON.parse(document.getElementById("animation").textContent))
 
 
 def offline_page(experiment: Experiment) -> str:
-    run = simulate(experiment, frames_wanted(experiment))
+    run = simulate(experiment, frames_wanted(experiment, STACKED))
 
     def asset(name: str) -> str:
         return (ASSETS / name).read_text(encoding="utf-8")
@@ -57,7 +58,7 @@ def offline_page(experiment: Experiment) -> str:
         notes=html.escape(" ".join(run.notes)),
         command=html.escape(as_command(experiment)),
         style=asset("base.css") + asset("plots.css"),
-        animation=json.dumps(plain(animation(run))).replace("<", r"\u003c"),
+        animation=json.dumps(plain(animation(run, STACKED))).replace("<", r"\u003c"),
         plotly=get_plotlyjs(),
         player=asset("modules/player.mjs"),
     )

@@ -8,8 +8,10 @@ from urllib.parse import parse_qsl, urlencode
 from solvers.errors import SettingError
 from solvers.experiment.settings import defaults_of, read_settings, written
 from solvers.experiment.step import timing_for
-from solvers.problems.assemble import Statement, assemble
+from solvers.problems.assemble import assemble
+from solvers.problems.conditions import is_condition
 from solvers.problems.equation import Equation
+from solvers.problems.posed import Posed
 from solvers.schemes import SCHEMES
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import Knobs, Scheme
@@ -19,7 +21,7 @@ from solvers.space.timing import Timing
 from solvers.theory.order import derived_order
 
 # Keys of a link that say how the page looks, not what it computes.
-PAGE_KEYS = ("view", "focus", "embed", "paper", "lesson", "quantity")
+PAGE_KEYS = ("view", "focus", "embed", "paper", "lesson", "quantity", "field")
 
 
 class SchemeError(SettingError):
@@ -51,7 +53,7 @@ class Experiment:
     dt: float | None
     t_end: float
     a: float | str
-    nu: float
+    nu: float | str
     space: str
     boundary: str
     closure: str
@@ -68,14 +70,22 @@ class Experiment:
     right: str | None
     domain: tuple[float, float]
     stencil: str
+    pde: str | None
+    parameters: str | None
 
     def __init__(self, /, **settings: object) -> None:
         given = read_settings(settings)
+        if "pde" in given and given.get("problem", "advection") == "advection":
+            given["problem"] = "custom"
         vars(self).update(_defaults(given), **given)
+        if self.boundary == "periodic" and _bounded(vars(self)):
+            vars(self)["boundary"] = "typed"
         if self.n < 8 and self.space != "central2":
             raise SettingError("n", f"must be at least 8 for {self.space}")
         if self.n < 4 and (self.boundary != "dirichlet" or self.richardson != "off"):
             raise SettingError("n", "must be at least 4 (or 2 for a plain run with dirichlet ends)")
+        if self.n < 8 and self.equation.law.order > 2:
+            raise SettingError("n", "must be at least 8 for a third or fourth derivative")
         if "schemes" not in given and "stencil" in given:
             vars(self)["schemes"] = ("custom",)
         elif "schemes" not in given:  # the defaults give way to the settings that were chosen
@@ -95,6 +105,10 @@ class Experiment:
         """The settings that differ from the defaults: the least that rebuilds this."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         defaults = {**_defaults(values), "problem": "advection"}
+        if self.pde != defaults["pde"] and self.problem == "custom":
+            defaults["problem"] = "custom"
+        if defaults["boundary"] == "periodic" and _bounded(values):
+            defaults["boundary"] = "typed"
         if self.stencil != defaults["stencil"]:
             defaults["schemes"] = None
         return {name: value for name, value in values.items() if value != defaults[name]}
@@ -109,8 +123,8 @@ class Experiment:
         return f"Experiment({', '.join(f'{k}={v!r}' for k, v in self.settings().items())})"
 
     @cached_property
-    def statement(self) -> Statement:
-        return Statement(**{field.name: getattr(self, field.name) for field in fields(Statement)})
+    def statement(self) -> Posed:
+        return Posed(**{field.name: getattr(self, field.name) for field in fields(Posed)})
 
     @cached_property
     def equation(self) -> Equation:
@@ -146,9 +160,14 @@ class Experiment:
     def objection(self, id: str) -> str | None:
         """Why a scheme has no meaning with the other settings, or None."""
         scheme, equation, timing = self.scheme(id), self.equation, self.timing
-        closure = CLOSURES[self.closure if "outflow" in equation.end_kinds else "one-sided"]
-        if scheme.transport_only and self.nu > 0:
-            return "it is a transport scheme, with no diffusion term"
+        closure, law = CLOSURES[self.closure if equation.outflow else "one-sided"], equation.law
+        if scheme.transport_only and law.order > 1:
+            lacks = "diffusion term" if law.count == 1 and law.order == 2 else "higher derivative"
+            return f"it is a transport scheme, with no {lacks}"
+        if id == "upwind" and law.count > 1:
+            return "it takes a single field"
+        if scheme.partitioned and not law.second_order:
+            return "it is for an equation in u_tt"
         if not scheme.method_of_lines and self.space != "central2":
             return f"it has its own differences in space, so it cannot take {self.space}"
         if scheme.staged and not closure.suits_stages:
@@ -161,7 +180,8 @@ class Experiment:
         if self.richardson == "active" and closure.previous:
             return f"active extrapolation restarts every step, and {self.closure} looks back two"
         if id == "custom":
-            if self.boundary != "periodic" or equation.has_flux or not equation.source.is_zero:
+            plain = law.count == 1 and law.order <= 2 and law.linear and law.fluxes[0].is_zero
+            if not (plain and equation.periodic and law.sources[0].is_zero):
                 return "a typed scheme needs a periodic problem with no flux and no source"
             if fault := difference_equation(self.stencil).objection(
                 timing.courant, timing.r, self.theta
@@ -170,6 +190,12 @@ class Experiment:
             if self.richardson != "off" and self.method(id).extrapolation_order < 1:
                 return "it has no order of accuracy here for extrapolation to raise"
         return scheme.objection(Knobs(dx=timing.dx, courant=timing.courant))
+
+
+def _bounded(values: dict[str, Any]) -> bool:
+    """A condition says that there are ends. With a typed equation, so does a bare formula."""
+    texts = [values["left"], values["right"]]
+    return any(map(is_condition, texts)) or (values["pde"] is not None and any(texts))
 
 
 def _defaults(given: dict[str, Any]) -> dict[str, Any]:

@@ -8,9 +8,11 @@ from typing import Any
 
 from solvers.errors import InputError, SettingError, quoted, suggestion
 from solvers.formula import Formula
+from solvers.formula.statements import on_one_line
+from solvers.formula.tokens import require_short
 from solvers.norms import NORMS
-from solvers.problems.assemble import VARIABLES
 from solvers.problems.catalogue import COMMON, PROBLEMS
+from solvers.problems.posed import VARIABLES
 from solvers.schemes import SCHEME_IDS
 from solvers.schemes.typed import EXAMPLES, difference_equation
 from solvers.space.closures import CLOSURES
@@ -65,20 +67,34 @@ def _choice(meaning: str, choices: Collection[str], default: str) -> Setting:
     return Setting(meaning, f"one of {', '.join(choices)}", read, default, tuple(choices))
 
 
-def _formula(name: str, meaning: str, default: str | None = None) -> Setting:
-    def read(value: object) -> str | None:
-        if not isinstance(value, str):
-            return written(_real(value)) if math.isfinite(_real(value)) else None
-        Formula.read(value, VARIABLES[name])
-        return " ".join(value.split())
-
-    return Setting(meaning, f"a formula in {', '.join(VARIABLES[name])}", read, default)
+def _text(value: object) -> str | None:
+    """It is parsed with the other settings, since they may define its names."""
+    if not isinstance(value, str):
+        return written(_real(value)) if math.isfinite(_real(value)) else None
+    require_short(value)
+    return on_one_line(value) or None
 
 
-def _velocity(value: object) -> float | str | None:
-    if isinstance(value, str) and Formula.read(value, VARIABLES["a"]).names:
-        return " ".join(value.split())
-    return x + 0.0 if abs(x := _real(value)) <= 1e12 else None
+def _formula(name: str, meaning: str) -> Setting:
+    return Setting(meaning, f"a formula in {', '.join(VARIABLES[name])}", _text)
+
+
+def _coefficient(name: str, meaning: str, low: float) -> Setting:
+    def read(value: object) -> float | str | None:
+        if isinstance(value, str) and math.isnan(_real(value)) and "nan" not in value.lower():
+            return _text(value)
+        return x + 0.0 if low <= (x := _real(value)) <= 1e12 else None
+
+    kind = f"a number from {low:g} to 1e+12" if low == 0 else "a number up to 1e12"
+    return Setting(meaning, f"{kind} or a formula in {', '.join(VARIABLES[name])}", read)
+
+
+def _boundary(value: object) -> str | None:
+    words = [item.strip().lower() if isinstance(item, str) else "" for item in _items(value)]
+    pair = len(words) == 2 and set(words) <= {"dirichlet", "neumann", "open"}
+    if pair or (len(words) == 1 and words[0] in BOUNDARIES):
+        return ",".join(dict.fromkeys(words))
+    return None
 
 
 def _items(value: object) -> list[object]:
@@ -118,6 +134,7 @@ def _flag(value: object) -> bool | None:
     return words.get(quoted(value).strip("' ").lower())
 
 
+BOUNDARIES = ("periodic", "dirichlet", "neumann", "inflow", "open", "typed")
 _FIVE = ("icn", "theta-icn", "swapped-icn", "ga-icn", "aa-icn")
 
 SETTINGS = {
@@ -132,11 +149,14 @@ SETTINGS = {
     "r": _number("the diffusion number asked for", 1e-4, 1e6, 0.25),
     "dt": _number("the step; overrides cfl and r", 1e-12, 1e12, None),
     "t_end": _number("the end time", 1e-12, 1e12, 1.0),
-    "a": Setting("the velocity", "a number up to 1e12 or a formula in x, t", _velocity),
-    "nu": _number("the diffusivity ν", 0, 1e12, None),
+    "a": _coefficient("a", "the velocity", -1e12),
+    "nu": _coefficient("nu", "the diffusivity ν", 0),
     "space": _choice("the spatial operator", SPACES, "central2"),
-    "boundary": _choice(
-        "the ends", ("periodic", "dirichlet", "neumann", "inflow"), COMMON["boundary"]
+    "boundary": Setting(
+        "the ends",
+        f"one of {', '.join(BOUNDARIES)}, or one for each end, as dirichlet,neumann",
+        _boundary,
+        choices=BOUNDARIES,
     ),
     "closure": _choice("the outflow closure", CLOSURES, "one-sided"),
     "richardson": _choice("Richardson extrapolation", ("off", "active", "passive"), "off"),
@@ -148,11 +168,17 @@ SETTINGS = {
     "exact": _formula("exact", "the exact solution, if you know it"),
     "source": _formula("source", "the source s"),
     "flux": _formula("flux", "the flux f"),
-    "left": _formula("left", "the value at the left end (the slope, for neumann)"),
-    "right": _formula("right", "the value at the right end (the slope, for neumann)"),
+    "left": _formula("left", "conditions at the left end, open, or its value (slope, for neumann)"),
+    "right": _formula("right", "the same at the right end"),
     "domain": Setting("the interval", "two rising numbers up to 1e12, such as 0,1", _domain),
     "stencil": Setting(
         "the scheme 'custom'", "a difference equation in u[j,n]", _stencil, EXAMPLES["Upwind"][0]
+    ),
+    "pde": Setting(
+        "the equation, in place of a, flux, nu and source", "equations such as u_t = u_xx", _text
+    ),
+    "parameters": Setting(
+        "named numbers and definitions", "statements such as g = 9.81; c = 2g", _text
     ),
 }
 

@@ -15,15 +15,17 @@ def timing_for(equation: Equation, n: int, cfl: float, r: float, dt: float | Non
     allowed = {}
     if speeds.initial_speed > 0:
         allowed["cfl"] = cfl * dx / speeds.initial_speed
-    if equation.nu > 0:
-        allowed["r"] = r * dx**2 / equation.nu
+    if speeds.diffusivity > 0:
+        allowed["r"] = r * dx**2 / speeds.diffusivity
     if dt is not None:
         allowed = {"dt": dt}
     if not allowed:
+        stiffness = speeds.fastest.refined(1 / dx, 1).size
         raise SettingError(
             "dt",
             "is needed, because with no wave speed and no diffusion "
             "neither cfl nor r sets the step",
+            offer=f"{1 / max(200 / equation.span, 10 * stiffness):.0e}",
         )
     # A tie goes to r, which is the one to bind on any finer grid.
     set_by = min(allowed, key=lambda name: allowed[name] * (1 - 1e-12 * (name == "r")))
@@ -41,8 +43,8 @@ def timing_for(equation: Equation, n: int, cfl: float, r: float, dt: float | Non
         steps,
         step,
         speeds.initial_speed * step / dx,
-        speeds.peak_speed * step / dx,
-        equation.nu * step / dx**2,
+        speeds.diffusivity * step / dx**2,
+        speeds.fastest.refined(1 / dx, 1 / step),
         set_by,
         step / allowed[set_by],
     )

@@ -1,55 +1,36 @@
-"""One fully specified instance of u_t + a(x,t) u_x + f(u)_x = ν u_xx + s(u,x,t)."""
+"""One fully specified problem: a law, its domain and its data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.formula import Formula
-from solvers.formula.algebra import is_affine
 from solvers.formula.landmarks import landmarks, probes, scattered
+from solvers.problems.calculus import jet, jet_order
+from solvers.problems.ends import Condition, End, EndData, TypedEnd
+from solvers.problems.frozen import Frozen
+from solvers.problems.law import Law
 
-# u at points x, shape (n,), and a column of times t, shape (m, 1); the result is (m, n).
+# At points x, shape (n,), and a column of times t, shape (m, 1); the result is (m, field, n).
 Solution: TypeAlias = Callable[[Array, Array], Array]
-EndData: TypeAlias = Callable[[Scalar], Scalar]
-
-NOUGHT = Formula.of(0)
-
-
-def nothing(t: Scalar) -> Scalar:
-    return 0.0
-
-
-JUST_AFTER = 1e-150  # the time at which a similarity solution shows its initial data
-
-
-@dataclass(frozen=True)
-class TypedEnd:
-    formula: Formula
-    x: float
-
-    def __call__(self, t: Scalar) -> Scalar:
-        return np.asarray(self.formula.limit("t", JUST_AFTER, (1,), x=self.x, t=t))
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
     left: float
     right: float
-    velocity: Formula
-    nu: float
-    boundary: str
+    law: Law
+    ends: tuple[End, ...] = ()  # none on a ring
     t_start: float = 0.0
     t_end: float = 1.0
-    initial: Formula = NOUGHT
-    flux: Formula = NOUGHT
-    source: Formula = NOUGHT
-    # Each end has a given "value" or "slope", is an "outflow", or is "periodic".
-    end_kinds: tuple[str, str] = ("periodic", "periodic")
-    end_data: tuple[EndData, EndData] = (nothing, nothing)
+    initial: tuple[Formula, ...] = ()
+    # The formulas that the law was made of, each with the setting that it came from.
+    pieces: tuple[tuple[str, Formula], ...] = ()
+    positive: tuple[int, ...] = ()  # the components that have no meaning below 0
     exact: Solution | None = None
     warnings: tuple[str, ...] = ()
 
@@ -61,22 +42,52 @@ class Equation:
     def span(self) -> float:
         return self.t_end - self.t_start
 
+    @property
+    def periodic(self) -> bool:
+        return not self.ends
+
+    @property
+    def diagonal(self) -> bool:
+        """Whether every Fourier mode evolves by itself."""
+        return self.periodic and self.law.uniform and not self.positive
+
+    @property
+    def outflow(self) -> tuple[End, ...]:
+        """The ends at which a single field leaves, by the closure that the user chooses."""
+        transport = self.law.count == 1 and self.law.order <= 1
+        return tuple(end for end in self.ends if transport and not (end.conditions or end.open))
+
+    @property
+    def conditions(self) -> list[tuple[End, Condition]]:
+        return [(end, condition) for end in self.ends for condition in end.conditions]
+
     def grid(self, n: int) -> Array:
         """n intervals: n points when periodic, n + 1 when bounded."""
-        return self.left + self.length * np.arange(n + (self.boundary != "periodic")) / n
+        return self.left + self.length * np.arange(n + (not self.periodic)) / n
+
+    def inside(self, x: Array) -> slice:
+        """The points of a grid at which the coefficients must be finite."""
+        first, last = [end.axis for end in self.ends] or (False, False)
+        return slice(int(first), len(x) - last)
+
+    def held(self, formula: Formula, **values: Scalar) -> dict[str, Any]:
+        """Values for all of a formula's names: 1 for a field that is not given."""
+        return dict.fromkeys(formula.names - {"x", "t"}, 1.0) | values
 
     @cached_property
     def moments(self) -> Array:
         """The times at which the data may do something sudden."""
         start, end = self.t_start, self.t_end
         found = [
-            landmarks(formula, "t", start, end, x=x, u=1.0)
-            for formula in (self.velocity, self.source)
+            landmarks(formula, "t", start, end, **self.held(formula, x=x))
+            for _, formula in self.pieces
             for x in scattered(self.left, self.right, 1 + ("x" in formula.names))
         ]
-        typed = (data for data in self.end_data if isinstance(data, TypedEnd))
-        found += [landmarks(data.formula, "t", start, end, x=data.x) for data in typed]
-        return np.unique(np.concatenate(found))
+        typed = (c.data for _, c in self.conditions if isinstance(c.data, TypedEnd))
+        found += [
+            landmarks(d.formula, "t", start, end, **self.held(d.formula, x=d.x)) for d in typed
+        ]
+        return np.unique(np.concatenate([[], *found]))
 
     def times(self, count: int) -> Array:
         """A column of times for sampling the data: 33 even ones, and `count` that cannot alias."""
@@ -88,65 +99,51 @@ class Equation:
         """Many for an end whose formula changes; few for one that follows a costly solution."""
         if isinstance(data, TypedEnd):
             return self.times(2048 if "t" in data.formula.names else 0)
-        return self.times(0 if data is nothing else 32)
+        return self.times(32)
 
     @cached_property
-    def _sites(self) -> Array:
-        ends = self.left, self.right
-        held = {"t": self.t_start + 0.38 * self.span, "u": 1.0}
-        formulas = (self.initial, self.velocity, self.source)
-        return np.unique(np.concatenate([landmarks(f, "x", *ends, **held) for f in formulas]))
+    def sites(self) -> Array:
+        """The places at which the data may do something sudden."""
+        t = self.t_start + 0.38 * self.span
+        formulas = (*self.initial, *(formula for _, formula in self.pieces))
+        found = [landmarks(f, "x", self.left, self.right, **self.held(f, t=t)) for f in formulas]
+        return np.unique(np.concatenate(found))
 
     def places(self, count: int) -> Array:
         """Points that are on no grid, with some at each narrow feature of the data."""
-        return probes(self.left, self.right, count, self._sites)
+        return probes(self.left, self.right, count, self.sites)
 
     def initial_values(self, x: Array) -> Array:
-        return np.asarray(self.initial.limit("x", 1e-10 * self.length, (1, -1), x=x) + 0 * x)
+        """With the components along the axis before the last."""
+        gap = 1e-10 * self.length
+        return np.stack([f.limit("x", gap, (1, -1), x=x) + 0 * x for f in self.initial], axis=-2)
+
+    def named(self, u: Array) -> dict[str, Array]:
+        return {name: u[..., k, :] for k, name in enumerate(self.law.names)}
+
+    def impose(self, u: Array, t: Scalar) -> None:
+        """Writes the values given at the ends into u."""
+        for end in self.ends:
+            here = u[..., end.index, None]
+            for k, condition in end.given(0).items():
+                coupled = condition.coupled
+                value = coupled(x=end.x, t=t, **self.named(here)) if coupled else condition.data(t)
+                here[..., k, :] = value
 
     def starting_level(self, n: int, values: Array | None = None) -> Array:
         """The initial data on the grid, with given boundary values taking their places."""
         u = self.initial_values(self.grid(n)) if values is None else values.copy()
-        for index, kind, data in zip((0, -1), self.end_kinds, self.end_data, strict=True):
-            if kind == "value":
-                u[index] = data(self.t_start)
+        self.impose(u, self.t_start)
         return u
 
-    def wave_speed(self, x: Array, t: Scalar) -> Array:
-        """a + f'(u), with u at its initial values."""
-        by_flux = self.flux_slope(u=self.initial_values(x)) if self.has_flux else 0.0
-        return np.asarray(self.velocity(x=x, t=t) + by_flux + np.zeros_like(x + t))
+    def state(self, x: Array, t: Scalar, u: Array) -> dict[str, Any]:
+        """Values for the coefficients' names, from a solution at rising points."""
+        values: dict[str, Any] = {"x": x, "t": t, **self.named(u)}
+        for order in range(1, max(map(jet_order, self.law.varies_with), default=0) + 1):
+            u = np.gradient(u, x, axis=-1)
+            values |= {jet(name, order): slope for name, slope in self.named(u).items()}
+        return values
 
-    @cached_property
-    def has_flux(self) -> bool:
-        return "u" in self.flux.names
-
-    @cached_property
-    def flux_slope(self) -> Formula:
-        return self.flux.slope("u")
-
-    @cached_property
-    def source_slope(self) -> Formula:
-        return self.source.slope("u")
-
-    @cached_property
-    def linear(self) -> bool:
-        return is_affine(self.flux.tree, "u") and is_affine(self.source.tree, "u")
-
-    @property
-    def constant_coefficient(self) -> bool:
-        """Plain u_t + a u_x = ν u_xx."""
-        return self.velocity.constant is not None and not self.has_flux and self.source.is_zero
-
-    @property
-    def diagonal(self) -> bool:
-        """Whether every Fourier mode evolves by itself."""
-        return self.constant_coefficient and self.boundary == "periodic"
-
-
-def end_kinds(boundary: str, speeds: tuple[float, float]) -> tuple[str, str]:
-    """What each end is given, from the wave speed there."""
-    if boundary == "inflow":
-        return ("value" if speeds[0] > 0 else "outflow", "value" if speeds[1] < 0 else "outflow")
-    kind = {"periodic": "periodic", "dirichlet": "value", "neumann": "slope"}[boundary]
-    return kind, kind
+    def frozen(self, x: Array, t: Scalar, u: Array | None = None) -> Frozen:
+        """At each point, about u or the initial data."""
+        return self.law.frozen(self.state(x, t, self.initial_values(x) if u is None else u))

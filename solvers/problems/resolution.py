@@ -9,7 +9,8 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.formula import Formula
 from solvers.formula.landmarks import landmarks, scattered
-from solvers.problems.equation import Equation, TypedEnd
+from solvers.problems.ends import TypedEnd
+from solvers.problems.equation import Equation
 from solvers.problems.sampling import Misfit, cell_means, misfit
 
 
@@ -24,35 +25,45 @@ class Cut:
     marks: Array
 
     def __call__(self, at: Array) -> Array:
-        return np.asarray(self.formula(**self.held, **{self.along: at}))
+        values = {**self.held, self.along: at}
+        return np.asarray(
+            self.formula.limit(self.along, 1e-9 * np.abs(at).max(initial=1e-300), (1, -1), **values)
+        )
 
 
 def _interval(equation: Equation, along: str) -> tuple[float, float]:
     return (equation.left, equation.right) if along == "x" else (equation.t_start, equation.t_end)
 
 
-def _telling(equation: Equation, formula: Formula, along: str, u: float) -> dict[str, float]:
+def _telling(
+    equation: Equation, formula: Formula, along: str, u: dict[str, float]
+) -> dict[str, float]:
     """The place on the other axis at which the formula varies most along this one."""
     other = "t" if along == "x" else "x"
     places = equation.times(32)[:, 0] if other == "t" else equation.places(32)
     line = equation.places(64) if along == "x" else equation.times(64)[:, 0]
-    values = formula(u=u, **{other: places[:, None], along: line}) + 0 * places[:, None]
+    values = formula(**u, **{other: places[:, None], along: line}) + 0 * places[:, None]
     spread = np.ptp(np.nan_to_num(values, posinf=0, neginf=0), axis=1)
-    return {"u": u, other: float(places[spread.argmax()])}
+    return {**u, other: float(places[spread.argmax()])}
 
 
 @cached
 def cuts(equation: Equation, along: str) -> tuple[Cut, ...]:
     def found() -> Iterator[tuple[str, Formula, dict[str, float]]]:
         u = equation.initial_values(equation.places(64))
-        typical = float(u[np.nan_to_num(np.abs(u), posinf=0).argmax()])
-        yield "initial", equation.initial, {}
-        for name, formula in (("a", equation.velocity), ("source", equation.source)):
+        typical = u[:, np.nan_to_num(np.abs(u[0]), posinf=0).argmax()].tolist()
+        fields = dict(zip(equation.law.names, typical, strict=True))
+        yield from (("initial", formula, {}) for formula in equation.initial)
+        for name, formula in equation.pieces:
             if along in formula.names:
-                yield name, formula, _telling(equation, formula, along, typical)
-        for name, data in zip(("left", "right"), equation.end_data, strict=True):
-            if isinstance(data, TypedEnd) and along == "t":
-                yield name, data.formula, {"x": data.x}
+                yield (
+                    name,
+                    formula,
+                    _telling(equation, formula, along, equation.held(formula, **fields)),
+                )
+        for end, condition in equation.conditions:
+            if isinstance(data := condition.data, TypedEnd) and along == "t":
+                yield end.name, data.formula, equation.held(data.formula, x=end.x, **fields)
 
     ends = _interval(equation, along)
     with np.errstate(all="ignore"):
@@ -70,7 +81,9 @@ def unresolved(equation: Equation, along: str, cells: int) -> tuple[str, Misfit]
         for cut in cuts(equation, along):
             found = misfit(cut, *_interval(equation, along), cells, cut.marks)
             # A pole, as on an axis, is above its neighbours on every grid.
-            if not found.resolved and (cut.setting != "a" or not _has_pole(cut, equation)):
+            if not found.resolved and (
+                cut.setting not in ("a", "pde") or not _has_pole(cut, equation)
+            ):
                 return cut.setting, found
     return None
 
@@ -93,13 +106,16 @@ def refinement_needed(equation: Equation, along: str, cells: int, most: int) -> 
 
 def mean_level(equation: Equation, n: int) -> Array:
     """The initial data's mean round each point: it holds the right mass wherever a jump lies."""
-    marks = landmarks(equation.initial, "x", equation.left, equation.right)
-    halves = cell_means(
-        equation.initial_values, np.linspace(*_interval(equation, "x"), 2 * n + 1), marks
+    edges = np.linspace(equation.left, equation.right, 2 * n + 1)
+    halves = np.array(
+        [
+            cell_means(lambda x, k=k: equation.initial_values(x)[k], edges, equation.sites)  # type: ignore[misc]
+            for k in range(equation.law.count)
+        ]
     )
-    if equation.boundary == "periodic":
-        return np.asarray((halves[::2] + np.roll(halves[1::2], 1)) / 2)
-    return np.asarray(np.r_[halves[0], (halves[1:-1:2] + halves[2::2]) / 2, halves[-1]])
+    if equation.periodic:
+        return np.asarray((halves[:, ::2] + np.roll(halves[:, 1::2], 1, axis=1)) / 2)
+    return np.asarray(np.c_[halves[:, 0], (halves[:, 1:-1:2] + halves[:, 2::2]) / 2, halves[:, -1]])
 
 
 def _kink(cut: Cut, low: float, high: float) -> str | None:
@@ -118,21 +134,23 @@ def _kink(cut: Cut, low: float, high: float) -> str | None:
     return None if not rough.any() else "a jump" if (coarse < 3 * fine)[rough].any() else "a corner"
 
 
-def _at_ends(equation: Equation) -> str | None:
+def _at_ends(equation: Equation, k: int) -> str | None:
     """Where the data meets itself round the ring, or meets what is given at the ends."""
     gap = 1e-8 * equation.length
     first, second, before, last = equation.initial_values(
         np.array([equation.left, equation.left + gap, equation.right - gap, equation.right])
-    )
-    size = np.nan_to_num(np.abs(equation.initial_values(equation.places(64))), posinf=0).max()
-    if equation.boundary == "periodic":
+    )[k]
+    size = np.nan_to_num(np.abs(equation.initial_values(equation.places(64))[k]), posinf=0).max()
+    if equation.periodic:
         if abs(second - before) > 1e-6 * size + 4 * (abs(second - first) + abs(last - before)):
             return "a jump"
         if max(abs(second - first), abs(last - before)) > 1e-2 * size:
             return "a jump"
         return "a corner" if abs(second - first - last + before) > 1e-10 * size else None
-    for kind, data, value in zip(equation.end_kinds, equation.end_data, (first, last), strict=True):
-        if kind == "value" and abs(data(equation.t_start) - value) > 1e-6 * size + 1e-14:
+    for end, value in zip(equation.ends, (first, last), strict=True):
+        given = end.given(0).get(k)
+        held = given.data(equation.t_start) if given and not given.coupled else value
+        if abs(held - value) > 1e-6 * size + 1e-14:
             return "a jump"
     return None
 
@@ -141,7 +159,7 @@ def _at_ends(equation: Equation) -> str | None:
 def roughness(equation: Equation) -> str | None:
     """Names a jump or a corner in the data."""
     with np.errstate(all="ignore"):
-        found = {_at_ends(equation)} | {
+        found = {_at_ends(equation, k) for k in range(equation.law.count)} | {
             _kink(cut, *_interval(equation, along))
             for along in "xt"
             for cut in cuts(equation, along)

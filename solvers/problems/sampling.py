@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.formula import Formula
+from solvers.formula.algebra import terms, times, total
 from solvers.formula.landmarks import landmarks, probes, scattered
 
 Profile = Callable[[Array], Array]
@@ -26,12 +27,12 @@ def summit(profile: Profile, points: Array) -> float:
 
 
 def values_between(formula: Formula, low: float, high: float) -> Array:
-    """Values of u that show all that a formula in u does between two bounds."""
-    marks = landmarks(formula, "u", low, high) if formula.names == {"u"} else np.empty(0)
-    u = np.r_[low, probes(low, high, 256, marks), high]
-    if formula.names != {"u"}:
+    """Values of u that show all that a formula's terms in u alone do between two bounds."""
+    own = Formula(total(times(*term) for term in terms(formula.tree) if term[1].names == {"u"}))
+    u = np.r_[low, probes(low, high, 256, landmarks(own, "u", low, high)), high]
+    if not own.names:
         return np.asarray(u)
-    return np.union1d(u, [summit(lambda v, s=s: s * formula(u=v), u) for s in (1, -1)])  # type: ignore[misc]
+    return np.union1d(u, [summit(lambda v, s=s: s * own(u=v), u) for s in (1, -1)])  # type: ignore[misc]
 
 
 def extreme_places(field: Callable[[Array, Array], Array], x: Array, t: Array) -> Array:
@@ -40,18 +41,18 @@ def extreme_places(field: Callable[[Array, Array], Array], x: Array, t: Array) -
     places = []
     for sign in (1.0, -1.0):
 
-        def height(points: Array, times: Array, sign: float = sign) -> Array:
-            values = sign * field(points, times[:, None]) + np.zeros((len(times), len(points)))
+        def height(points: Array, when: Array, sign: float = sign) -> Array:
+            values = sign * field(points, when[:, None]) + np.zeros((len(when), len(points)))
             return np.where(np.isfinite(values), values, -np.inf)
 
-        times = np.append(few_t, t[height(few_x, t).max(axis=1).argmax()])
-        point = x[height(x, times).max(axis=0).argmax(), None]
+        some = np.append(few_t, t[height(few_x, t).max(axis=1).argmax()])
+        point = x[height(x, some).max(axis=0).argmax(), None]
         when = summit(lambda s, point=point: height(point, s)[:, 0], t)  # type: ignore[misc]
         places.append((x[height(x, np.array([when])).argmax()], when))
     return np.array(places).T
 
 
-def _pieces(edges: Array, marks: Array) -> tuple[Array, Array]:
+def quadrature(edges: Array, marks: Array) -> tuple[Array, Array]:
     """Gauss's points and weights on the cells, which are cut ever finer towards each landmark."""
     steps = (edges[-1] - edges[0]) * 2.0 ** -np.arange(6, 44)
     cuts = (marks[:, None] + np.r_[0, steps, -steps]).ravel()
@@ -61,10 +62,21 @@ def _pieces(edges: Array, marks: Array) -> tuple[Array, Array]:
 
 
 def cell_means(profile: Profile, edges: Array, marks: Array) -> Array:
-    points, weights = _pieces(edges, marks)
+    points, weights = quadrature(edges, marks)
     cells = np.clip(np.searchsorted(edges, points) - 1, 0, len(edges) - 2)
     amounts = weights * np.nan_to_num(profile(points), posinf=0, neginf=0)
     return np.asarray(np.bincount(cells, amounts) / np.bincount(cells, weights))
+
+
+def running_integral(formula: Formula, low: float, high: float, x: Array) -> Array:
+    """Of a formula in x, from `low` to each point."""
+    points, weights = quadrature(np.linspace(low, high, 4097), landmarks(formula, "x", low, high))
+    sums = np.r_[0, np.cumsum((weights * formula(x=points)).reshape(-1, 3).sum(axis=1))]
+    edges = points[1::3] - weights[1::3] / (2 * GAUSS[1][1])
+    cell = np.maximum(np.searchsorted(edges, x, "right") - 1, 0)
+    rest = x - edges[cell]
+    inner = formula(x=edges[cell][..., None] + rest[..., None] * GAUSS[0]) + 0 * GAUSS[0]
+    return np.asarray(sums[cell] + rest * (inner @ GAUSS[1]))
 
 
 @dataclass(frozen=True)
@@ -95,7 +107,7 @@ def misfit(profile: Profile, low: float, high: float, cells: int, marks: Array) 
 
     spread = scattered(low, high, 1024)
     beside = node(np.floor((marks[:, None] - low) / width) + np.arange(-1, 3)).ravel()
-    points, weights = _pieces(np.unique(np.r_[low, spread, beside, high]), marks)
+    points, weights = quadrature(np.unique(np.r_[low, spread, beside, high]), marks)
     index, share = np.divmod((points - low) / width, 1)
     true, before, after = finite(points), finite(node(index)), finite(node(index + 1))
     lines = before + share * (after - before)
@@ -103,6 +115,7 @@ def misfit(profile: Profile, low: float, high: float, cells: int, marks: Array) 
     # Ripples of under a hundredth of the whole do not matter, resolved or not.
     varies = max(weights @ np.abs(true - level), 0.01 * weights @ np.abs(true), 1e-300)
     beyond = np.maximum(true - np.maximum(before, after), np.minimum(before, after) - true)
+    beyond[weights < 1e-15 * (high - low)] = 0  # round-off may put these in the wrong cell
     return Misfit(
         float(weights @ lines),
         float(weights @ true),

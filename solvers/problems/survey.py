@@ -7,14 +7,17 @@ import numpy as np
 from solvers.arrays import Array, Scalar
 from solvers.cache import cached
 from solvers.errors import SettingError
+from solvers.problems.calculus import jet_order
 from solvers.problems.equation import Equation
-from solvers.problems.exact import Typed
-from solvers.problems.sampling import extreme_places, values_between
+from solvers.problems.exact.typed import Typed
+from solvers.problems.frozen import Frozen
+from solvers.problems.sampling import values_between
+from solvers.problems.states import Frames, states_met
 
 LARGEST = 1e100  # so that squares of a run 1e6 times this size stay finite
 
 
-def require_finite(setting: str, values: Scalar, **where: Scalar) -> None:
+def require_finite(setting: str, values: Scalar, /, **where: Scalar) -> None:
     values, *places = np.broadcast_arrays(values, *where.values())
     bad = ~(np.abs(values) <= LARGEST)
     if bad.any():
@@ -27,80 +30,113 @@ def require_finite(setting: str, values: Scalar, **where: Scalar) -> None:
 @dataclass(frozen=True)
 class Survey:
     initial_speed: float  # the largest, unsigned: what the CFL control refers to
-    peak_speed: float  # the largest that the data has at any time, signed
-    low: float  # of the initial data and the values given at the ends
-    high: float
-    scale: float  # of the data, forcing included
+    diffusivity: float  # and what r refers to
+    fastest: Frozen  # the equation where the data is fastest, at any time
+    low: Array  # of each component's initial data and of the values given at the ends
+    high: Array
+    scales: Array  # of each component's data, forcing included
+
+    @property
+    def scale(self) -> float:
+        return float(self.scales.max())
 
 
-def _initial_speed(equation: Equation, n: int) -> float:
-    x, start = equation.grid(n), equation.t_start
-    u, a = equation.starting_level(n), equation.velocity(x=x, t=start) + 0 * x
-    fastest = float(np.abs(equation.wave_speed(x, start)).max())
-    if not equation.has_flux:
-        return fastest
-    fastest = max(fastest, np.abs(a + equation.flux_slope(u=u)).max())
-    # A jump holds every value between its two sides, and one of those may be the fastest.
-    values = values_between(equation.flux_slope, u.min(), u.max())
-    slopes = np.nan_to_num(equation.flux_slope(u=values) + 0 * values, posinf=0, neginf=0)
+def _across_jumps(equation: Equation, x: Array, u: Array) -> float:
+    """A jump holds every value between its two sides, and one of those may be the fastest."""
+    speed, start = equation.law.entry(1), equation.t_start
+    values = values_between(speed, u.min(), u.max())
+    speeds = np.nan_to_num(
+        speed(u=values, x=x[len(x) // 2], t=start) + 0 * values, posinf=0, neginf=0
+    )
     within = 0.0
-    for k in (slopes.argmin(), slopes.argmax()):
-        side = np.sign(u - values[k])
-        across = side * (np.roll(side, -1) if len(u) == n else np.append(side[1:], side[-1])) <= 0
-        within = max(within, np.abs(a + slopes[k])[across].max(initial=0))
-    return float(within if within > 1.02 * fastest else fastest)  # smooth data shows its own
+    for value in values[[speeds.argmin(), speeds.argmax()]]:
+        side = np.sign(u - value)
+        across = side * (np.roll(side, -1) if equation.periodic else np.r_[side[1:], side[-1]]) <= 0
+        within = max(within, np.abs(speed(u=value, x=x, t=start) + 0 * x)[across].max(initial=0))
+    return within
 
 
-def _peak_speed(equation: Equation, x: Array, low: float, high: float) -> float:
-    velocity = equation.velocity
-    a: Scalar = velocity.constant or 0.0
-    if velocity.constant is None:
-        times = equation.times(1024 if "t" in velocity.names else 0)[:, 0]
-        places, moments = extreme_places(lambda x, t: velocity(x=x, t=t), x, times)
-        a = velocity(x=places, t=moments)[:, None]
-    u = values_between(equation.flux_slope, low, high)
-    speeds = np.nan_to_num(a + equation.flux_slope(u=u) + 0 * u, posinf=0, neginf=0).ravel()
-    return float(speeds[np.abs(speeds).argmax()])
+def _diffusivity(equation: Equation, frozen: Frozen) -> float:
+    """A complex coefficient counts by its modulus."""
+    squares = np.nan_to_num(frozen.diffusion, posinf=0, neginf=0) ** 2
+    rows = [squares[..., field.parts, :].sum(axis=-2) for field in equation.law.fields]
+    return float(np.sqrt(max(squares.max(), *(row.max() for row in rows))))
+
+
+def _require_finite_law(equation: Equation, x: Array, t: Array, u: Array) -> None:
+    law, values = equation.law, equation.state(x, t, u)
+    for setting, formula in equation.pieces:
+        where = {"x": x, "t": t} if setting != "flux" else {"x": x}
+        for label, word in zip(law.labels, law.names, strict=True):
+            if setting in ("flux", "pde") and word in formula.names:
+                where[label] = values[word]
+        require_finite(setting, formula(**equation.held(formula, **values)), **where)
 
 
 @cached
 def survey(equation: Equation, n: int) -> Survey:
+    law, x = equation.law, equation.grid(n)
     with np.errstate(all="ignore"):
-        x = equation.grid(n)
         u = equation.initial_values(x)
         require_finite("initial", u, x=x)
-        require_finite("a", equation.velocity(x=x, t=equation.t_start), x=x, t=equation.t_start)
-        for flux in (equation.flux, equation.flux_slope):
-            require_finite("flux", flux(u=u), x=x, u=u)
-        low, high, sizes = u.min(), u.max(), [0.0]
+        level, inside = equation.starting_level(n, u), equation.inside(x)
+        low, high, sizes = u.min(axis=1), u.max(axis=1), np.zeros(law.count)
+        _require_finite_law(equation, x[inside], np.array(equation.t_start), u[:, inside])
 
         # Many points at a few times, and a few points at many.
-        varies = "t" in equation.velocity.names | equation.source.names
-        for points, count in [(2048, 0), (32, 1024)][: 1 + varies]:
-            stride, t = 1 + n // points, equation.times(count)
-            at = x[::stride]
-            require_finite("a", equation.velocity(x=at, t=t), x=at, t=t)
-            require_finite("source", equation.source(u=u[::stride], x=at, t=t), x=at, t=t)
-            forcing = np.nan_to_num(equation.source(u=0.0, x=at, t=t), posinf=0, neginf=0)
-            sizes.append(equation.span * np.abs(forcing).max())
+        for points, count in [(2048, 0), (32, 1024)] if "t" in law.uses else [(2048, 0)]:
+            stride, t = 1 + n // points, equation.times(count)[: None if "t" in law.uses else 1]
+            at = x[inside][::stride]
+            _require_finite_law(equation, at, t, u[:, inside][:, ::stride])
+            for k, forcing in enumerate(law.forcing):
+                pushes = np.nan_to_num(forcing(x=at, t=t), posinf=0, neginf=0)
+                sizes[k] = max(sizes[k], equation.span * np.abs(pushes).max())
         if isinstance(equation.exact, Typed):
             at, t = x[:: 1 + n // 2048], equation.times(32)
             values = equation.exact(at, t)
-            require_finite("exact", values, x=at, t=t)
-            sizes.append(np.abs(values).max())
-        for kind, data in zip(equation.end_kinds, equation.end_data, strict=True):
-            t = equation.times_for(data)
-            given = np.asarray(data(t))
-            if kind == "slope":
-                sizes.append(np.abs(given).max() * equation.length)
-            elif kind == "value":
-                require_finite("flux", equation.flux_slope(u=given), t=t, u=given)
-                low, high = min(low, given.min()), max(high, given.max())
+            require_finite("exact", values, x=at, t=t[:, None])
+            sizes = np.maximum(sizes, np.abs(values).max(axis=(0, 2)))
+        for end, condition in equation.conditions:
+            k, t = condition.component, equation.times_for(condition.data)
+            if formula := condition.coupled:
+                nothing = dict.fromkeys(formula.names, 0.0) | {"x": end.x, "t": t}
+                given = np.nan_to_num(formula(**nothing), posinf=0, neginf=0)
+            else:
+                given = np.asarray(condition.data(t))
+            if condition.order or formula:
+                unit = equation.length**condition.order if condition.order >= 0 else equation.span
+                sizes[k] = max(sizes[k], np.abs(given).max() * unit)
+                continue
+            for setting, piece in equation.pieces:
+                if setting == "flux":
+                    require_finite("flux", piece(u=given), t=t, u=given)
+            low[k], high[k] = min(low[k], given.min()), max(high[k], given.max())
 
-        first = _initial_speed(equation, n)
-        peak = _peak_speed(equation, x[:: 1 + n // 8192], low, high)
-    scale = min(float(max(*sizes, -low, high)), LARGEST) or 1.0
-    first = first if first > 1e-12 * abs(peak) else abs(peak)
-    # Where the two are one speed, they must not differ by round-off.
-    peak = float(np.copysign(first, peak)) if abs(peak) < first * (1 + 1e-12) else peak
-    return Survey(first, peak, float(low), float(high), scale)
+        few = np.s_[inside.start : inside.stop : 1 + n // (2048 if law.count > 1 else 10**6)]
+        levels = np.array([level] if (level == u).all() else [u, level])[..., few]
+        first = equation.frozen(x[few], equation.t_start, levels)
+        speed = float(np.nanmax(np.abs(np.append(first.courant, 0))))
+        if (
+            law.count == 1
+            and "u" in law.entry(1).names
+            and not any(map(jet_order, law.varies_with))
+        ):
+            within = _across_jumps(equation, x[inside], level[0, inside])
+            speed = within if within > 1.02 * speed else speed  # smooth data shows its own
+        frames = Frames(x[few], np.full(len(levels), equation.t_start), levels)
+        met = states_met(equation, n, 0, low, high, frames)
+    speeds, spread = np.abs(met.courant), met.size
+    fastest = met[
+        int((speeds / (speeds.max() or 1) + 1e-9 * spread / (spread.max() or 1)).argmax())
+    ]
+    speed = speed if speed > 1e-12 * speeds.max() else float(speeds.max())
+    diffusivity = _diffusivity(equation, first) or _diffusivity(equation, met)
+    if diffusivity and any(end.axis for end in equation.ends):
+        speed = 0.0  # the drift beside an axis is part of the diffusion
+    scales = np.minimum(np.max([sizes, -low, high], axis=0), LARGEST)
+    for position, (velocity, factor) in law.velocities.items():
+        rate = max(float(fastest.refined(2 * np.pi / equation.length, 1).size), 1 / equation.span)
+        scales[position] = max(scales[position], scales[velocity] * abs(factor) / rate)
+        scales[velocity] = max(scales[velocity], scales[position] * rate / abs(factor))
+    scales = np.where(scales > 0, scales, scales.max() or 1.0)
+    return Survey(speed, diffusivity, fastest, low, high, scales)

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+from solvers.formula.tree import walk
 from solvers.problems.equation import Equation
-from solvers.problems.exact import ColeHopf, FourierSeries
+from solvers.problems.exact.burgers import ColeHopf
+from solvers.problems.exact.series import FourierSeries
+from solvers.problems.exact.typed import AtEnd
 from solvers.runs.stepping import batches
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
@@ -15,20 +18,23 @@ NANO, MICRO = 1e-9, 1e-6
 def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -> float:
     method, points = batch[0], timing.n * len(batch)
     scheme = method.scheme
-    formulas = (equation.velocity, equation.flux, equation.source)
-    nodes = sum(formula.size for formula in formulas if formula.names)
-    terms = 1 + (equation.nu > 0) + equation.has_flux
+    law = equation.law
+    terms = max(sum(node.kind == "dx" for node in walk(*law.discrete)), 1) + (law.order > 2)
+    nodes = max(law.size - 3 * terms, 0)
     width = {"central2": 1, "central4": 2, "compact4": 6}[method.space]
     evaluation = (8 * terms + 0.6 * nodes) * MICRO + points * (1.5 * terms * width + nodes) * NANO
-    if equation.boundary != "periodic":
-        evaluation += (300 if isinstance(equation.exact, ColeHopf | FourierSeries) else 50) * MICRO
+    if not equation.periodic:
+        slow = any(isinstance(c.data, AtEnd) for _, c in equation.conditions)
+        slow = slow and isinstance(equation.exact, ColeHopf | FourierSeries)
+        opens = sum(end.open for end in equation.ends) * (not law.linear) * law.count
+        evaluation += (300 if slow else 50 if law.count == 1 else 15) * MICRO + 50 * opens * MICRO
     evaluations = float(cost_per_step(method.plain, timing)[0] or 1)
     if not scheme.method_of_lines:
         evaluations = 3.0 + len(scheme.formula) / 20 * (scheme.id == "custom")
     seconds = evaluations * evaluation
     if scheme.implicit:
-        solve = 5 * MICRO + points * 15 * width**2 * NANO
-        refactors = not equation.linear or "t" in equation.velocity.names | equation.source.names
+        solve = 5 * MICRO + points * 15 * width**2 * max(law.count, law.order - 1) ** 2 * NANO
+        refactors = not law.linear or "t" in law.uses
         seconds += solve + (3 * (solve + evaluation) if refactors else 0)
     return seconds
 
@@ -39,6 +45,8 @@ def march_seconds(
     doubled = [method.plain for method in methods if method.richardson != "off"]
     seconds = march_seconds(doubled, equation, timing.refined(2, 2), frames, fast) if doubled else 0
     if fast and equation.diagonal:
-        return seconds + len(methods) * timing.n * (400 + 25 * frames) * NANO
+        return (
+            seconds + len(methods) * equation.law.count**2 * timing.n * (400 + 25 * frames) * NANO
+        )
     each_step = sum(_step_seconds(batch, equation, timing) for batch in batches(methods, timing))
     return seconds + timing.steps * each_step

@@ -6,47 +6,55 @@ factor, raised to the number of steps between two frames.
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
 from solvers.arrays import IN_CACHE, Array
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
+from solvers.space.modes import Modes
 from solvers.space.timing import Timing
-from solvers.theory.gain import companion, mode_stepper, roots
+from solvers.theory.gain import companion, roots, step_gains
 
-# From the state at one step to the state at a later one. A state's first row is the spectrum.
+# From the state at one step to the state at a later one. A state has a row for each component's
+# spectrum, and for a three-level scheme as many again for the level before.
 Jump = Callable[[Array, int, int], Array]
 
 
-def _one_step(method: Method, timing: Timing, xi: Array) -> Jump:
-    stepper = mode_stepper(method, timing.frozen, xi)
-    gains = [stepper.advance(np.ones_like(xi, complex), None, k) for k in range(stepper.period)]
+def _matrices(gain: Array, modes: Modes) -> Array:
+    return gain if modes.coupled else gain[:, None, None]
+
+
+def _product(matrices: list[Array], power: int) -> Array:
+    """Applied first to last, so many times over."""
+    if matrices[0].shape[-1] == 1:
+        return np.asarray(math.prod(matrices) ** power)
+    return np.linalg.matrix_power(reduce(np.matmul, matrices[::-1]), power)
+
+
+def _applied(matrix: Array, state: Array) -> Array:
+    """The matrix's axes are row, column and mode."""
+    return np.asarray(matrix[0] * state if len(matrix) == 1 else (matrix * state).sum(axis=1))
+
+
+def _jump(method: Method, modes: Modes) -> Jump:
+    first = gains = [_matrices(gain, modes) for gain in step_gains(method, modes)]
+    if method.scheme.levels == 3:
+        one = _matrices(modes.identity(), modes)
+        by_level = [_matrices(gain, modes) for gain in companion(method, modes)]
+        gains = [np.block([by_level, [one, 0 * one]])]
 
     @cache
     def factor(phase: int, count: int) -> Array:
         cycles, rest = divmod(count, len(gains))
-        total = np.prod(gains, axis=0) ** cycles
-        return np.asarray(total * math.prod(gains[(phase + k) % len(gains)] for k in range(rest)))
-
-    return lambda state, start, stop: state * factor(start % len(gains), stop - start)
-
-
-def _two_step(method: Method, timing: Timing, xi: Array) -> Jump:
-    one = np.ones_like(xi, complex)
-    first = mode_stepper(method, timing.frozen, xi).advance(one, None, 0)
-    by_current, by_previous = companion(method, timing.frozen, xi)
-    matrix = np.array([[by_current, by_previous], [one, 0 * one]]).transpose(2, 0, 1)
-
-    @cache
-    def power(count: int) -> Array:
-        return np.linalg.matrix_power(matrix, count).transpose(1, 2, 0).copy()
+        turned = gains[phase:] + gains[:phase]
+        return _product([_product(turned, cycles), *turned[:rest]], 1).transpose(1, 2, 0).copy()
 
     def jump(state: Array, start: int, stop: int) -> Array:
-        if start == 0 < stop:
-            state, start = np.array([first * state[0], state[0]]), 1
-        return state if stop == start else (power(stop - start) * state).sum(axis=1)
+        if method.scheme.levels == 3 and start == 0 < stop:
+            state, start = np.r_[_applied(first[0].transpose(1, 2, 0), state), state], 1
+        return state if stop == start else _applied(factor(start % len(gains), stop - start), state)
 
     return jump
 
@@ -54,10 +62,10 @@ def _two_step(method: Method, timing: Timing, xi: Array) -> Jump:
 def _with_round_off(u: Array, method: Method, timing: Timing, xi: Array) -> Array:
     """The data's spectrum, with no growing mode below the round-off that stepping gives it."""
     spectrum = np.fft.rfft(u)
-    floor = 0.25 * np.finfo(float).eps * np.ptp(u) * np.sqrt(len(u))
-    growing = np.abs(roots(method, timing.frozen, xi)).max(axis=0) > 1 + 1e-12
-    faint = growing & (np.abs(spectrum) < floor)
-    spectrum[faint] = floor * np.exp(1j * np.flatnonzero(faint) ** 2.0)  # scattered phases
+    floor = 0.25 * np.finfo(float).eps * np.ptp(u, axis=1, keepdims=True) * np.sqrt(u.shape[1])
+    growing = np.abs(roots(method, timing.state, xi)).max(axis=0) > 1 + 1e-12
+    rows, faint = np.nonzero(growing & (np.abs(spectrum) < floor))
+    spectrum[rows, faint] = floor[rows, 0] * np.exp(1j * (faint + rows) ** 2.0)  # scattered phases
     return spectrum
 
 
@@ -77,22 +85,22 @@ def advance_modes(
     frames: Array,
 ) -> Track:
     """Fills `frames`. `first` is level 1, where the first step is not like the others."""
-    n = len(u)
+    count, n = u.shape
     xi = 2 * np.pi * np.arange(n // 2 + 1) / n
-    jump = (_two_step if method.scheme.levels == 3 else _one_step)(method, timing, xi)
+    jump = _jump(method, Modes(timing.state, xi, method.space))
     if first is not None:
-        jump = _after(_with_round_off(first, method, timing, xi)[None], jump)
-    start = _with_round_off(u, method, timing, xi)[None]
-    spectra = np.empty((max(1, IN_CACHE // n), len(xi)), complex)
+        jump = _after(_with_round_off(first, method, timing, xi), jump)
+    start = _with_round_off(u, method, timing, xi)
+    spectra = np.empty((max(1, IN_CACHE // u.size), count, len(xi)), complex)
     state, at = start, 0
     for top in range(0, len(steps), len(spectra)):
         block = steps[top : top + len(spectra)].tolist()
         for row, step in enumerate(block):
             state, at = jump(state, at, step), step
-            spectra[row] = state[0]
+            spectra[row] = state[:count]
         np.fft.irfft(spectra[: len(block)], n, out=frames[top : top + len(block)])
     frames[steps == 0] = u
-    sound = (frames.max(axis=1) <= limit) & (frames.min(axis=1) >= -limit)
+    sound = (frames.max(axis=(1, 2)) <= limit) & (frames.min(axis=(1, 2)) >= -limit)
     if sound.all():
         return Track(frames)
 
@@ -103,7 +111,7 @@ def advance_modes(
     while bad - good > 1:
         middle = (good + bad) // 2
         trial = jump(state, good, middle)
-        if np.abs(np.fft.irfft(trial[0], n)).max() <= limit:
+        if np.abs(np.fft.irfft(trial[:count], n)).max() <= limit:
             state, good = trial, middle
         else:
             bad = middle

@@ -1,73 +1,71 @@
 """The constant-coefficient equations that stand for a run: one for each extreme that it meets."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.problems.equation import Equation
-from solvers.problems.sampling import extreme_places, values_between
-from solvers.runs.course import value_range
-from solvers.space.frozen import Frozen
+from solvers.problems.frozen import Frozen
+from solvers.problems.states import Frames, needs_frames, states_met
+from solvers.problems.survey import survey
+from solvers.runs.course import course, value_range
 from solvers.space.timing import Timing
 
-LEVELS = 20_000  # time levels looked at, besides those that `Equation.times` picks
+
+def _share(values: Array) -> Array:
+    return np.asarray(values / (np.abs(values).max() or 1))
 
 
-def _places(equation: Equation, n: int, steps: int, u: float) -> tuple[Array, Array]:
-    """Points and times: a spread of them, and those at which a or ∂s/∂u is extreme."""
-    x, fields = equation.grid(n)[:: 1 + n // 8192], (equation.velocity, equation.source_slope)
-    t = np.array([equation.t_start])
-    if steps:
-        levels = np.linspace(equation.t_start, equation.t_end, min(2 * steps, LEVELS) + 1)
-        t = np.union1d(equation.times(1024), levels)
-    count = 64 if any(field.names - {"u"} for field in fields) else 1
-    spread = np.arange(count)
-    found = [np.array([x[spread * len(x) // count], t[spread * 27 % count * len(t) // count]])]
-    for field in fields:
-        if field.names - {"u"}:
-            found.append(extreme_places(lambda x, t, f=field: f(x=x, t=t, u=u), x, t))  # type: ignore[misc]
-    places, times = np.hstack(found)
-    return places[:, None], times[:, None]
+def _pulls(met: Frozen, equation: Equation, dx: float) -> list[Array]:
+    """Measures of a row of states, each of which is highest at one that may decide a verdict."""
+    c, r = _share(met.courant), _share(met.r)
+    damping = _share(np.maximum(-met.rates.real.min(axis=-1), 0))
+    fastest = abs(c) + 1e-9 * (damping + r)
+    if met.plain:
+        least = c**2 / (damping + r * (np.ptp(r) > 0) + 1e-9)  # damping, for its speed
+        slowest = -abs(c) + 1e-9 * damping
+        found = [fastest, c, -c, slowest, damping, met.reaction, abs(c) + damping, least]
+        return found + [r + 1e-9 * abs(c), r + abs(c), r + damping] * bool(np.ptp(r))
+    if met.order == 1 and not met.matrix(0).any():
+        return [fastest]
+    sizes = [np.abs(met.spectrum(np.array([k / dx]))).max(axis=-1) for k in (0, 1, 2)]
+    growth = met.growth(2 * np.pi / equation.length, 2 / dx) if met.matrix(0).any() else 0 * c
+    return [fastest + 1e-9 * _share(sizes[2]), *sizes, damping, growth, c, -c]
 
 
 @cached
-def extremes(equation: Equation, n: int, steps: int) -> tuple[tuple[float, float], ...]:
-    """Pairs of a wave speed and ∂s/∂u that the run meets together, the fastest first."""
-    low, high = (0.0, 0.0) if equation.linear else value_range(equation, n)
+def extremes(equation: Equation, n: int, steps: int) -> tuple[Frozen, ...]:
+    """In the problem's own units, the fastest first."""
+    law, data, frames = equation.law, survey(equation, n), None
+    low, high = data.low, data.high
+    if law.varies_with - {"x", "t"}:
+        low, high = value_range(equation, n)
+    if needs_frames(equation):
+        found = course(equation)
+        inside = equation.inside(found.x)
+        frames = Frames(found.x[inside], found.times, found.frames[..., inside])
     with np.errstate(all="ignore"):
-        slopes = (equation.flux_slope, equation.source_slope)
-        u = np.unique([v for slope in slopes for v in values_between(slope, low, high)])
-        x, t = _places(equation, n, steps, high if high > -low else low)
-        speed, rate = np.broadcast_arrays(
-            equation.velocity(x=x, t=t) + equation.flux_slope(u=u) + 0 * x,
-            equation.source_slope(u=u, x=x, t=t),
-        )
-    finite = np.isfinite(speed) & np.isfinite(rate)
-    if not finite.any():
-        return ((0.0, 0.0),)
-    speed, rate = speed[finite], rate[finite]
-    c, damping = (v / (np.abs(v).max() or 1) for v in (speed, np.maximum(-rate, 0)))
-    pulls = (
-        abs(c) + 1e-9 * damping, c, -c, -abs(c) + 1e-9 * damping, damping, rate,
-        abs(c) + damping, c**2 / (damping + 1e-9),  # the least damping for its speed
-    )  # fmt: skip
-    chosen = dict.fromkeys(int(pull.argmax()) for pull in pulls)
-    return tuple(dict.fromkeys((float(speed[k]), float(rate[k]) + 0.0) for k in chosen))
+        met = states_met(equation, n, steps, low, high, frames)
+        if any(end.axis for end in equation.ends) and met.plain and met.r.any():
+            met = replace(met, terms={c: a for c, a in met.terms.items() if c != ("1",)})
+        pulls = _pulls(met, equation, equation.length / n)
+    states = [met[k] for k in dict.fromkeys(int(np.nanargmax(pull)) for pull in pulls)]
+    if frames and abs(data.fastest.courant) > abs(states[0].courant):  # the frames are coarse
+        states.insert(0, data.fastest)
+    return tuple(dict.fromkeys(states))
 
 
 def frozen_states(equation: Equation, timing: Timing) -> tuple[Frozen, ...]:
     """The fastest first."""
-    if equation.constant_coefficient:
-        return (timing.frozen,)
-    varies = "t" in equation.velocity.names | equation.source_slope.names
-    pairs = extremes(equation, timing.n, timing.steps if varies else 0)
+    if not equation.law.varies_with:
+        return (timing.state,)
+    found = extremes(equation, timing.n, timing.steps * ("t" in equation.law.varies_with))
     states = []
-    for speed, rate in pairs:
-        c = speed * timing.dt / timing.dx
-        if abs(abs(c) - abs(timing.courant)) <= 1e-9 * abs(c):
-            c = float(np.copysign(timing.courant, c))
-        elif abs(speed) < 1e-6 * abs(pairs[0][0]):
-            c = 0.0
-        peak = None if c == timing.courant else timing.courant
-        states.append(Frozen(c, timing.r, rate * timing.dt, peak))
+    for state in (s.refined(1 / timing.dx, 1 / timing.dt) for s in found):
+        if state.plain and abs(state.courant) < 1e-6 * abs(timing.courant):
+            state = state.with_term(1, 0.0)
+        same = abs(state.courant - timing.courant) <= 1e-9 * abs(timing.courant)
+        states.append(state if same else replace(state, peak=timing.courant))
     return tuple(dict.fromkeys(states))

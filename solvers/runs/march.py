@@ -8,7 +8,7 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.progress import report
-from solvers.runs.course import solution_scale
+from solvers.runs.course import solution_scales
 from solvers.runs.fourier import advance_modes
 from solvers.runs.stepping import batches, step_batch
 from solvers.runs.track import DIVERGED, Track
@@ -34,13 +34,13 @@ def march(
     methods = [method.with_dx(timing.dx) for method in methods]
     passive = [method for method in methods if method.richardson == "passive"]
     direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
-    limit = DIVERGED * solution_scale(equation, timing.n)
+    limit = DIVERGED * float(solution_scales(equation, timing.n).max())
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n, start)
         if fast and equation.diagonal:
             # In one block, which is large enough for NumPy to ask for huge pages.
-            room = np.empty((len(direct), len(steps), len(u)))
+            room = np.empty((len(direct), len(steps), *u.shape))
             for method, frames in zip(direct, room, strict=True):
                 first = None
                 if method.richardson == "active":  # its first step reads the data on both grids
@@ -60,7 +60,7 @@ def march(
         coarse = tracks[method.plain]
         stops = [coarse.stopped, fine.stopped and (fine.stopped + 1) // 2]
         tracks[method] = Track(
-            method.extrapolate(coarse.frames, fine.frames[:, ::2]),
+            method.extrapolate(coarse.frames, fine.frames[..., ::2]),
             min(filter(None, stops), default=None),
             coarse.failure or fine.failure,
         )

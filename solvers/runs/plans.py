@@ -8,9 +8,15 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.errors import SettingError
+from solvers.formula import Formula
+from solvers.formula.algebra import minus, terms, times, total
+from solvers.formula.tree import name, number, substitute
+from solvers.problems.calculus import dx, order_of
 from solvers.problems.equation import Equation
+from solvers.problems.frozen import eigenvalues_of
 from solvers.problems.resolution import refinement_needed, roughness
 from solvers.problems.survey import survey
+from solvers.runs.course import CELLS, value_range
 from solvers.runs.effort import march_seconds
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
@@ -18,7 +24,6 @@ from solvers.schemes import SCHEMES
 from solvers.schemes.classical import rk4_step
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import Knobs, Scheme, Weights
-from solvers.schemes.transport import upwind_step
 from solvers.space.system import System
 from solvers.space.timing import Timing
 
@@ -32,26 +37,37 @@ def _tr_bdf2_step(system: System, u: Array, t: float, dt: float, _: Weights) -> 
     return system.solve((middle - (1 - GAMMA) ** 2 * u) / (GAMMA * (2 - GAMMA)), h, t + dt)
 
 
-def _godunov_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:
-    new, r = upwind_step(system, u, t, dt, weights), system.numbers(t, dt)[1]
-    return np.asarray(new + r * (system.shift(u, 1) - 2 * u + system.shift(u, -1))) if r else new
+def _godunov_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    """Across the faces, with any diffusion centred."""
+    left, right = system.upwind_faces(u, t)
+    return np.asarray(u + dt * (system.across(left, u, right, t) + system.diffusion(u, t)))
+
+
+def _rusanov_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    left, right, speed = system.shift(u, -1), system.shift(u, 1), system.fastest(u, t)
+    flow = np.maximum(speed, system.shift(speed, 1)) * (right - u) / 2
+    rate = system.across(left, u, right, t, cells=2) + flow - system.shift(flow, -1)
+    return np.asarray(u + dt * (rate + system.diffusion(u, t)))
 
 
 def _filtered_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:
     """A sixth difference takes out the ripples that a jump sheds, and keeps fourth order."""
     new = rk4_step(system, u, t, dt, weights)
-    ring = weights[0]
-    sixth = np.diff(np.r_[new[-3:], new, new[:3]] if ring else new, 6)
-    new[slice(None) if ring else slice(3, -3)] += sixth / 80
-    return new
+    sixth = new
+    for _ in range(3):
+        sixth = system.shift(sixth, 1) - 2 * sixth + system.shift(sixth, -1)
+    if not weights[0]:  # between ends
+        sixth[..., :3] = sixth[..., -3:] = 0
+    return np.asarray(new + sixth / 80)
 
 
 STIFF = Scheme("tr-bdf2", "TR-BDF2", "", _tr_bdf2_step, 2, implicit=True)
 GODUNOV = replace(SCHEMES["upwind"], step=_godunov_step)
+RUSANOV = replace(GODUNOV, name="Rusanov", step=_rusanov_step)
 FILTERED = {
     ring: replace(
-        SCHEMES["rk4"], name="filtered RK4", step=_filtered_step, cycle=lambda k, w=ring: ((w,),),  # type: ignore[misc]
-        method_of_lines=False,
+        SCHEMES["rk4"], name="filtered RK4", formula="RK4, then a filter",
+        step=_filtered_step, cycle=lambda k, w=ring: ((w,),),  # type: ignore[misc]
     )
     for ring in (False, True)
 }  # fmt: skip
@@ -69,10 +85,16 @@ class Plan:
     ratio: int  # from one level to the next
     monotone: bool = False  # sure to find the entropy solution
 
+    @property
+    def smears(self) -> bool:
+        """Whether a jump spreads over ever more cells, as one that does not steepen does."""
+        law = self.equation.law
+        return self.monotone and (law.count > 1 or not law.steepens)
+
     def factors(self, level: int) -> tuple[int, float]:
         more = float(self.ratio) ** (level + 1)
         # An explicit step with diffusion must shrink faster than its cell.
-        faster = more if self.monotone and self.equation.nu and level > 0 else 1
+        faster = more if self.monotone and self.timing.r and level > 0 else 1
         return round(self.space * more), self.time * more * faster
 
     def seconds(self, level: int) -> float:
@@ -92,11 +114,30 @@ def _ratio(equation: Equation, n: int) -> int:
 def _freed(equation: Equation) -> Equation:
     """Without the values that pure transport cannot take."""
     names = overdetermined(equation)
-    left, right = (
-        "outflow" if name in names else kind
-        for name, kind in zip(("left", "right"), equation.end_kinds, strict=True)
+    free = {"conditions": (), "open": equation.law.count > 1}
+    ends = tuple(replace(end, **free) if end.name in names else end for end in equation.ends)  # type: ignore[arg-type]
+    return replace(equation, ends=ends) if names else equation
+
+
+def _conserving(equation: Equation) -> Equation | None:
+    """The same equation as a conservation law, which alone fixes the speed of a shock."""
+    law = equation.law
+    if law.conservative:
+        return equation
+    if law.count > 1 or law.drift.names != {"u"}:
+        return None
+    u, (nodes, weights) = name("u"), np.polynomial.legendre.leggauss(8)
+    at = (substitute(law.drift.tree, {"u": times(number((1 + s) / 2), u)}) for s in nodes)
+    flux = Formula(times(u, total(map(times, map(number, weights / 2), at))))
+    values = np.linspace(*value_range(equation, CELLS), 33)
+    with np.errstate(all="ignore"):
+        if not np.allclose(flux.slope("u")(u=values), law.drift(u=values), 1e-6, 1e-12):
+            return None
+    rest = (
+        times(k, d) for k, d in terms(law.rates[0], ("t",)) if d.kind == "dx" or order_of(d) != 1
     )
-    return replace(equation, end_kinds=(left, right)) if names else equation
+    kept = (t for t in rest if not any(d is dx(u) for _, d in terms(t, ("t",))))
+    return replace(equation, law=replace(law, rates=(minus(total(kept), dx(flux.tree)),)))
 
 
 @cached
@@ -107,8 +148,12 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
     if in_space is None or in_time is None:
         return ()
     states, ratio = frozen_states(equation, timing), _ratio(equation, timing.n)
-    c, steps = float(abs(states[0].courant)), timing.steps
-    decay, growth = (float(max(0, *(s * state.reaction for state in states))) for s in (-1, 1))
+    law, steps = equation.law, timing.steps
+    c, r = float(abs(states[0].courant)), float(max(state.r for state in states))
+    decay = float(
+        max(np.abs(state.rates[state.rates.real <= 0]).max(initial=0) for state in states)
+    )
+    growth = float(max(state.growth(2 * np.pi / timing.n) for state in states))
     jump = roughness(equation) == "a jump"
     # Steps to each of the user's, at level −1, that the data and a growing source need.
     least = max(4 * in_time if in_time > 1 else 0, 8 * growth)
@@ -116,32 +161,37 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
     def plan(scheme: Scheme, factor: int, substeps: float, fixed: float = 0.0) -> Plan:
         factor = max(factor, 2 * math.ceil(16 / timing.n), 2 * in_space)
         factor = factor if ratio == 2 else 3 * (factor // 3 | 1)
-        monotone = scheme is GODUNOV
+        monotone = not scheme.method_of_lines
         method = Method(scheme, Knobs(), "central2" if monotone else "central4")
         time = math.ceil(max(factor * substeps, least, fixed)) or 1
         if monotone:
-            time = max(
-                time, math.ceil(factor * substeps + 2.5 * timing.r * ratio * factor**2 + fixed)
-            )
-        solved = equation if monotone else _freed(equation)
+            time = max(time, math.ceil(factor * substeps + 2.5 * r * ratio * factor**2 + fixed))
+        solved = (_conserving(equation) or equation) if monotone else _freed(equation)
         return Plan(method, solved, timing, factor, time, ratio, monotone)
 
     # Enough steps for the shortest waves to die out, which Crank–Nicolson is slow to do.
-    substeps = max(c, math.sqrt(30 * timing.r / steps), 100 / steps)
+    substeps = max(c, math.sqrt(30 * r / steps), 100 / steps)
+    if (r or law.order > 2) and (
+        law.order > 2 or np.iscomplex(eigenvalues_of(states[0].diffusion)).any()
+    ):
+        substeps = max(substeps, min(float(states[0].size), 1))  # or to follow a dispersing wave
     stiff = plan(STIFF, 2, substeps)
-    monotone = plan(GODUNOV, 8, 1.25 * c, 4 * decay)
-    if equation.nu:
-        rings = jump or decay > stiff.time
+    if r or law.order > 2:
+        rings = (jump and not any(law.potentials)) or decay > stiff.time
         found = [stiff] if rings else [plan(SCHEMES["crank-nicolson"], 2, substeps), stiff]
     else:
-        rough = (jump or overdetermined(equation)) and equation.linear
-        scheme = FILTERED[equation.boundary == "periodic"] if rough else SCHEMES["rk4"]
+        rough = (jump or overdetermined(equation)) and law.linear
+        scheme = FILTERED[equation.periodic] if rough else SCHEMES["rk4"]
         found = [plan(scheme, 4 if rough else 2, max(c, 50 / steps), 2 * decay), stiff]
         found = found[::-1] if decay > 8 * stiff.time else found[: 1 + bool(decay > stiff.time)]
-    thin = c > 8 * timing.r  # a front is then narrower than the cells of those runs
-    if thin and equation.boundary != "neumann":
-        fronts = (equation.nu or equation.has_flux) and has_front(equation, 10**6)
-        found.insert(0 if fronts and c > 16 * timing.r else len(found), monotone)
+    thin = c > 8 * r  # a front is then narrower than the cells of those runs
+    sloped = any(given.order > 0 for _, given in equation.conditions) and r
+    if thin and not sloped and law.order <= 2 and not any(law.potentials) and _conserving(equation):
+        fronts = (r or law.steepens) and has_front(equation, 10**6)
+        # A pilot run smears a system's shocks, and so is short of their speeds.
+        room = 1.25 if law.count == 1 else 1.5
+        monotone = plan(GODUNOV if law.count == 1 else RUSANOV, 8, room * c, 4 * decay)
+        found.insert(0 if fronts and c > 16 * r else len(found), monotone)
     # The first is the user's to wait for, unless stiff or fine data has made it far longer.
     usual = 400 * max(c, 1) * march_seconds([found[0].method], equation, timing, 1)
     return tuple(p for p in found if p.seconds(0) <= max(ALLOWANCE, usual))

@@ -1,21 +1,24 @@
 """What a run is compared with: the exact solution, or a finer run that is shown to converge."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.errors import SettingError
-from solvers.norms import NORMS, error_norm, error_norms
+from solvers.norms import NORMS, error_norms
 from solvers.problems.equation import Equation
-from solvers.problems.exact import Typed
+from solvers.problems.exact.typed import Typed
+from solvers.problems.law import Law
 from solvers.problems.resolution import mean_level, roughness
 from solvers.problems.survey import require_finite, survey
 from solvers.runs.course import course, fate
 from solvers.runs.march import march
 from solvers.runs.plans import ALLOWANCE, Plan, plans
+from solvers.runs.track import stop_message
 from solvers.space.timing import Timing
 
 SURE = 0.15  # the largest share of an error that the reference's own may be
@@ -23,32 +26,57 @@ AIM = 0.02  # and the share to refine it to, where that is quick
 NEGLIGIBLE = 1e-10  # of the data's scale: an error this small is 0 for every purpose
 
 
+def errors_between(law: Law, u: Array, exact: Array, timing: Timing) -> dict[str, float]:
+    """Of all the fields together."""
+    return error_norms(law.magnitudes(u - exact), law.magnitudes(exact), timing.dx, timing.n)
+
+
 @dataclass(frozen=True)
 class Reference:
+    law: Law
     frames: Array  # NaN where it is not known
     kind: str  # "exact" or "reference"
     note: str = ""
-    doubts: dict[str, float] | None = None  # its own error at the end, in each norm
-    floors: dict[str, float] | None = None  # and what is negligible in each
+    # For each field, and then for all together: its own error at the end, in each norm.
+    doubts: list[dict[str, float]] | None = None
+    floors: list[dict[str, float]] | None = None  # and what is negligible
+    smears: list[dict[str, float]] | None = None  # its doubt at points that lie on a jump
 
-    def share_of(self, u: Array, norm: str, timing: Timing) -> float:
-        """Its own error, as a share of the gap between it and u."""
-        if self.doubts is None or self.floors is None or self.doubts[norm] <= self.floors[norm]:
+    def gaps(self, u: Array, timing: Timing, field: int = -1) -> dict[str, float]:
+        chosen = np.s_[:] if field < 0 else np.s_[field]
+        sizes = (self.law.magnitudes(v)[chosen] for v in (u - self.frames[-1], self.frames[-1]))
+        return error_norms(next(sizes), next(sizes), timing.dx, timing.n)
+
+    def share_of(self, gap: float, norm: str, field: int = -1) -> float:
+        """Its own error, as a share of a gap between it and a run."""
+        if self.doubts is None or self.floors is None:
             return 0.0
-        gap = error_norm(norm, u, self.frames[-1], timing.dx, timing.n)
-        return self.doubts[norm] / max(gap, 1e-3 * self.doubts[norm])
+        doubt = self.doubts[field][norm]
+        return doubt / max(gap, 1e-3 * doubt) if doubt > self.floors[field][norm] else 0.0
 
-    def errors(self, u: Array, timing: Timing) -> dict[str, float | None]:
+    def errors(self, u: Array, timing: Timing, field: int = -1) -> dict[str, float | None]:
         """None in each norm in which this is not far more accurate than u."""
         if not np.isfinite(self.frames[-1]).all():
             return dict.fromkeys(NORMS)
-        found = error_norms(u, self.frames[-1], timing.dx, timing.n)
-        return {k: v if self.share_of(u, k, timing) <= SURE else None for k, v in found.items()}
+        found = self.gaps(u, timing, field)
+        smear = self.smears[field] | {"l1": 0.0} if self.smears else dict.fromkeys(NORMS, 0.0)
+        sure = (
+            k
+            for k, v in found.items()
+            if self.share_of(v, k, field) <= SURE and smear[k] <= SURE * v
+        )
+        return dict.fromkeys(NORMS) | {norm: found[norm] for norm in sure}
+
+
+@dataclass(frozen=True)
+class _Level:
+    frames: Array  # at the user's points
+    rise: Array  # at the end: how far each is from the values a few fine cells to either side
 
 
 @cached
-def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> Array | str:
-    """One run of a plan at the user's points, or why there is none."""
+def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> _Level | str:
+    """One run of a plan, or why there is none."""
     equation, (space, time) = plan.equation, plan.factors(level)
     fine = plan.timing.refined(space, time)
     at = np.array(steps) * round(time) if level >= 0 else np.array([fine.steps])
@@ -59,49 +87,65 @@ def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> Array | str:
     except SettingError as error:
         return f"on its finer grid, {error.setting} {error.reason}"
     if track.stopped is not None:
-        when = equation.t_start + track.stopped * fine.dt
-        return f"it {'failed' if track.failure else 'diverged'} at t = {when:.4g}"
+        return f"it {stop_message(track, equation.t_start + track.stopped * fine.dt)}"
     # Centred differences keep a false shock, on which every grid then agrees.
-    ripples = np.abs(np.diff(track.frames[-1], 4)).max() / 16
-    shocks = equation.has_flux and not equation.linear and not plan.monotone and level >= 0
-    if shocks and ripples > 0.01 * np.ptp(track.frames[-1]) + 1e-9 * survey(equation, fine.n).scale:
+    last = track.frames[-1]
+    ripples = np.abs(np.diff(last, 4)).max(axis=1) / 16
+    allowed = 0.01 * np.ptp(last, axis=1) + 1e-9 * survey(equation, fine.n).scales
+    if equation.law.steepens and not plan.monotone and level >= 0 and (ripples > allowed).any():
         return "it does not resolve a front"
-    return track.frames[:, ::space].copy()
+    span = math.isqrt(fine.n) // 2 + 1 if plan.smears else 3
+    wide = np.pad(last, ((0, 0), (span, span)), "wrap" if equation.periodic else "edge")
+    sides = (np.abs(wide[:, k : k + last.shape[1]] - last)[:, ::space] for k in (0, 2 * span))
+    rise = 2 * np.minimum(*sides)
+    return _Level(track.frames[..., ::space].copy(), rise)
 
 
 def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
-    fine = _level(plan, level, steps)
-    if isinstance(fine, str):
-        return fine
+    found = _level(plan, level, steps)
+    if isinstance(found, str):
+        return found
     runs = [_level(plan, k, steps if k >= 0 else ()) for k in (level - 2, level - 1)]
-    first, second = (np.inf + fine[-1] if isinstance(run, str) else run[-1] for run in runs)
-    timing, equation = plan.timing, plan.equation
+    fine, timing, equation = found.frames[-1], plan.timing, plan.equation
+    first, second = (np.inf + fine if isinstance(run, str) else run.frames[-1] for run in runs)
+    law, rough = equation.law, plan.monotone or roughness(equation) == "a jump"
 
-    def sizes(gap: Array) -> dict[str, float]:
-        gap = np.nan_to_num(np.abs(gap), nan=1e150, posinf=1e150)
-        measures = {name: norm.measure for name, norm in NORMS.items()}
-        return {name: float(m(gap, fine[-1], timing.dx, timing.n)) for name, m in measures.items()}
+    def sizes(gap: Array) -> list[dict[str, float]]:
+        gap, size = (
+            np.nan_to_num(law.magnitudes(gap), nan=1e150, posinf=1e150),
+            law.magnitudes(fine),
+        )
+        pairs = (*zip(gap, size, strict=True), (gap, size))
+        return [error_norms(*pair, timing.dx, timing.n) for pair in pairs]
 
+    # A point inside a smeared jump has the same middling value on every grid. Its rise shows it,
+    # by not falling with the cell as a smooth solution's does.
+    coarser = np.inf if isinstance(runs[1], str) else runs[1].rise
+    inside = (
+        found.rise
+        * (found.rise > (0.85 if plan.smears else 0.6) * coarser)
+        * (found.rise > 0.02 * np.ptp(fine))
+        * rough
+    )
     with np.errstate(all="ignore"):
-        before, last = sizes(second - first), sizes(fine[-1] - second)
+        changes = zip(sizes(second - first), sizes(fine - second), strict=True)
     # What is still to come, were the differences to go on falling as they have, and no faster
     # than first or second order. Two runs may agree by chance, so the third has a say.
-    best = 2.0 if plan.monotone or roughness(equation) == "a jump" else 4.0
-    doubts = {}
-    for norm in NORMS:
-        rate = min(max(before[norm] / (last[norm] or 1e-300), 1.25), best)
-        doubts[norm] = max(last[norm], before[norm] / best**2) / (rate - 1)
-    floors = sizes(np.full_like(fine[-1], NEGLIGIBLE * survey(equation, timing.n).scale))
-    within = max(doubts["linf"], 1e-5 * floors["linf"])
+    best, doubts = 2.0 if rough else 4.0, []
+    for before, last in changes:
+        rates = {k: min(max(before[k] / (last[k] or 1e-300), 1.25), best) for k in NORMS}
+        doubts.append({k: max(last[k], before[k] / best**2) / (rates[k] - 1) for k in NORMS})
+    floors = sizes(NEGLIGIBLE * survey(equation, timing.n).scales[:, None] + 0 * fine)
+    within = max(doubts[-1]["linf"], 1e-5 * floors[-1]["linf"])
     note = (
         f"No exact solution: errors are against a reference run ({plan.method.name}, N = "
         f"{timing.n * plan.factors(level)[0]}), itself within about {within:.0e}."
     )
-    return Reference(fine, "reference", note, doubts, floors)
+    return Reference(law, found.frames, "reference", note, doubts, floors, sizes(inside))
 
 
 def _doubt(reference: Reference) -> float:
-    return reference.doubts["l1"] if reference.doubts else 0.0
+    return reference.doubts[-1]["l1"] if reference.doubts else 0.0
 
 
 def _best_attempt(
@@ -110,7 +154,7 @@ def _best_attempt(
     """Each plan in turn until one can measure these runs; then the best, on ever finer grids."""
 
     def share(reference: Reference) -> float:
-        shares = [reference.share_of(u, norm, timing) for u in ends]
+        shares = [reference.share_of(reference.gaps(u, timing)[norm], norm) for u in ends]
         return max(shares, default=0.0) if _converged(reference, timing) else np.inf
 
     tried: list[tuple[Reference, Plan]] = []
@@ -144,8 +188,8 @@ def _best_attempt(
 def _converged(reference: Reference, timing: Timing) -> bool:
     """Enough to be drawn: to a tenth of itself, or 1e-4 of the data that it decayed from."""
     assert reference.doubts is not None and reference.floors is not None
-    size = timing.dx * np.abs(reference.frames[-1]).sum()
-    return reference.doubts["l1"] <= max(0.1 * size, 1e6 * reference.floors["l1"])
+    size = timing.dx * reference.law.magnitudes(reference.frames[-1]).sum()
+    return reference.doubts[-1]["l1"] <= max(0.1 * size, 1e6 * reference.floors[-1]["l1"])
 
 
 def why_no_solution(equation: Equation) -> str | None:
@@ -168,16 +212,12 @@ def _reference_run(
             t = times_of(equation, timing, np.array(steps))[:, None]
             with np.errstate(all="ignore"):
                 frames[np.array(steps) == 0] = equation.starting_level(timing.n)
-            for index, kind, data in zip(
-                (0, -1), equation.end_kinds, equation.end_data, strict=True
-            ):
-                if kind == "value":
-                    frames[:, index] = np.ravel(data(t))
-            return Reference(frames, found.kind, found.note, found.doubts, found.floors)
+                equation.impose(frames, t)
+            return replace(found, frames=frames)
         why = found if isinstance(found, str) else "it does not converge on finer grids"
         reason = f"there is no exact solution, and the reference run fails: {why}"
-    nothing = np.full((len(steps), len(equation.grid(timing.n))), np.nan)
-    return Reference(nothing, "reference", f"No error is shown, because {reason}.")
+    nothing = np.full((len(steps), equation.law.count, len(equation.grid(timing.n))), np.nan)
+    return Reference(equation.law, nothing, "reference", f"No error is shown, because {reason}.")
 
 
 @cached
@@ -186,8 +226,10 @@ def _exact(equation: Equation, timing: Timing, steps: tuple[int, ...]) -> Refere
     x, t = equation.grid(timing.n), times_of(equation, timing, np.array(steps))[:, None]
     with np.errstate(all="ignore"):
         frames = equation.exact(x, t)
-    require_finite("exact" if isinstance(equation.exact, Typed) else "initial", frames, x=x, t=t)
-    return Reference(frames, "exact")
+    require_finite(
+        "exact" if isinstance(equation.exact, Typed) else "initial", frames, x=x, t=t[:, None]
+    )
+    return Reference(equation.law, frames, "exact")
 
 
 def reference_for(
@@ -198,7 +240,7 @@ def reference_for(
     norm: str = "l1",
 ) -> Reference:
     """A reference run is refined until it can measure the errors of `ends`, in that norm."""
-    if equation.exact is None:
+    if equation.exact is None or fate(equation) == "overflows":
         return _reference_run(equation, timing, steps, ends, norm)
     return _exact(equation, timing, steps)
 

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.progress import report
-from solvers.runs.track import Track
+from solvers.runs.track import NEGATIVE, Track
 from solvers.schemes.method import ActiveStepper, Method
 from solvers.schemes.on_grid import grid_stepper
 from solvers.space.banded import StepFailure
@@ -26,6 +26,13 @@ def batches(methods: Sequence[Method], timing: Timing) -> list[list[Method]]:
     return [group[i : i + size] for group in groups.values() for i in range(0, len(group), size)]
 
 
+def _turned_negative(equation: Equation, u: Array, timing: Timing) -> str | None:
+    for k in (k for k in equation.positive if np.nanmin(np.append(u[k], 1)) <= 0):
+        x = equation.left + timing.dx * np.nanargmin(u[k])
+        return f"{equation.law.labels[k]} {NEGATIVE} at x = {x:.4g}, where it has no meaning"
+    return None
+
+
 def step_batch(
     batch: Sequence[Method],
     equation: Equation,
@@ -38,26 +45,31 @@ def step_batch(
     stepper = grid_stepper(batch, equation, timing, closure)
     if isinstance(stepper, ActiveStepper):
         stepper.fine_start = equation.starting_level(2 * timing.n)
-    frames = np.full((len(batch), len(steps), len(u)), np.nan)
-    u = np.tile(u, (len(batch), 1)) if len(batch) > 1 else u.copy()
+    frames = np.full((len(batch), len(steps), *u.shape), np.nan)
+    start = u
+    u = np.tile(u, (len(batch), 1, 1)) if len(batch) > 1 else u.copy()
     rows = {step: row for row, step in enumerate(steps.tolist())}
     if 0 in rows:
         frames[:, rows[0]] = u
     stopped: dict[int, int] = {}
-    failure, previous, limit_squared = None, None, limit**2
+    failures: dict[int, str] = {}
+    previous, limit_squared, positive = None, limit**2, list(equation.positive)
     every = 1 + min(255, 50_000 // timing.n)
     for k in range(1, int(steps[-1]) + 1):
         try:
             u, previous = stepper.advance(u, previous, k - 1), u
         except StepFailure as error:
-            stopped[0], failure = k, str(error)
+            stopped[0], failures[0] = k, str(error)
             break
-        flat = u.reshape(-1)
-        if not flat @ flat <= limit_squared:  # a cheap bound on max |u| that NaN also fails
-            runs = u.reshape(len(batch), -1)
-            for run in np.flatnonzero(~(np.abs(runs).max(axis=1) <= limit)).tolist():
-                stopped.setdefault(run, k)
-                runs[run] = 0
+        flat = u.ravel("K")
+        # The first test is a cheap bound on max |u| that NaN also fails.
+        if not flat @ flat <= limit_squared or (positive and u[..., positive, :].min() <= 0):
+            for run, values in enumerate(u if len(batch) > 1 else [u]):
+                reason = _turned_negative(equation, values, timing)
+                if reason or not np.abs(values).max() <= limit:
+                    if stopped.setdefault(run, k) == k and reason:
+                        failures[run] = reason
+                    values[...] = start  # something harmless for the batch to carry on with
             if len(stopped) == len(batch):
                 break
         if k in rows:
@@ -66,4 +78,4 @@ def step_batch(
             report(every * timing.n)
     for run, step in stopped.items():
         frames[run, steps >= step] = np.nan
-    return [Track(frames[run], stopped.get(run), failure) for run in range(len(batch))]
+    return [Track(frames[run], stopped.get(run), failures.get(run)) for run in range(len(batch))]

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from solvers.arrays import Array
 
 DIVERGED = 1e6  # times the scale of the solution
+NEGATIVE = "went negative"
 
 
 @dataclass(frozen=True)
 class Track:
-    frames: Array  # a row for each step asked for; NaN from `stopped` on
+    frames: Array  # by step asked for, component and point; NaN from `stopped` on
     stopped: int | None = None  # the step at which it diverged
     failure: str | None = None  # why, if not by growing
 

@@ -8,4 +8,5 @@ SCHEMES: dict[str, Scheme] = {
     for family in (iterated, theta, classical, transport)
     for scheme in family.SCHEMES
 }
+SCHEMES[classical.VERLET.id] = classical.VERLET
 SCHEME_IDS = (*SCHEMES, "custom")

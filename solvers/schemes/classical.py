@@ -1,4 +1,4 @@
-"""Leapfrog and the classical Runge–Kutta method."""
+"""Leapfrog, its twin for u_tt, and the classical Runge–Kutta method."""
 
 import numpy as np
 
@@ -12,6 +12,12 @@ def leapfrog_step(system: System, u: Array, t: float, dt: float, _: Weights) -> 
     if system.previous is None:
         return iterated_step(system, u, t, dt, (0.5, 0.5))
     return system.stage(system.previous, 2 * dt, u, t)
+
+
+def verlet_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
+    """The three-level scheme, with u_t = (u⁺ − u⁻)/2Δt kept beside u in place of u⁻."""
+    moved = system.drift(system.kick(u, dt / 2, t), dt)
+    return system.kick(moved, dt / 2, t + dt, implicit=True)
 
 
 def rk4_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
@@ -28,4 +34,10 @@ SCHEMES = (
         leapfrog_step, order=2, levels=3,
     ),
     Scheme("rk4", "RK4", "The classical four-stage Runge–Kutta method.", rk4_step, 4, staged=True),
+)  # fmt: skip
+VERLET = Scheme(
+    "stormer-verlet", "Störmer–Verlet", "For u_tt: centred over three levels, any u_t centred too.",
+    verlet_step, order=2, symmetric=True, partitioned=True,
+    formula=r"u^{n+1} - 2u^n + u^{n-1} = \Delta t^2\,F\left(u^n, "
+    r"\tfrac{u^{n+1} - u^{n-1}}{2\Delta t}, t_n\right)",
 )  # fmt: skip

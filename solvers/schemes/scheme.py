@@ -38,6 +38,7 @@ class Scheme:
     staged: bool = False  # evaluates L on intermediate values
     implicit: bool = False
     method_of_lines: bool = True  # uses space only through L
+    partitioned: bool = False  # moves positions and velocities in turn
     symmetric: bool = False  # at second order, its error holds even powers of Δt only
     transport_only: bool = False
     # The largest r at which every new value is an average of its neighbours.
@@ -50,6 +51,11 @@ class Scheme:
     def weight(self) -> str | None:
         """The setting that its stability map varies."""
         return next((name for name in self.reads if name.startswith("theta")), None)
+
+    @property
+    def integrates(self) -> bool:
+        """Whether it treats every component of u' = L alike, so that its gain depends on Δt λ."""
+        return self.method_of_lines and not self.partitioned
 
     def time_order(self, knobs: Knobs) -> int | None:
         return self.order(knobs) if callable(self.order) else self.order

@@ -17,22 +17,21 @@ def lax_wendroff_step(system: System, u: Array, t: float, dt: float, _: Weights)
     """Richtmyer's form: half a step to the cell faces, then a whole one across them."""
     right = system.shift(u, 1)
     mean = (u + right) / 2
-    face = mean + dt / 2 * (system.transport(u, right, t, 0.5) + system.source(mean, t, 0.5))
-    back, midway = system.shift(face, -1), t + dt / 2
-    rate = system.transport(back, face, midway) + system.source((back + face) / 2, midway)
-    return np.asarray(u + dt * rate)
+    face = mean + dt / 2 * system.across(u, mean, right, t, 0.5)
+    back = system.shift(face, -1)
+    return np.asarray(u + dt * system.across(back, (back + face) / 2, face, t + dt / 2))
 
 
 def lax_friedrichs_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
     left, right = system.shift(u, -1), system.shift(u, 1)
     mean = (left + right) / 2
-    return np.asarray(mean + dt * (system.transport(left, right, t) / 2 + system.source(mean, t)))
+    return np.asarray(mean + dt * system.across(left, mean, right, t, cells=2))
 
 
 def upwind_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
     """With a flux, this is Godunov's scheme."""
     left, right = system.upwind_faces(u, t)
-    return np.asarray(u + dt * (system.transport(left, right, t) + system.source(u, t)))
+    return np.asarray(u + dt * system.across(left, u, right, t))
 
 
 _direct = partial(Scheme, method_of_lines=False, transport_only=True)

@@ -1,10 +1,16 @@
 """The values at the two ends of a bounded grid: given ones, and outflow closures."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.problems.equation import EndData, Equation
-from solvers.space.closures import CLOSURES
+from solvers.formula import Formula
+from solvers.problems.ends import EndData, TypedEnd
+from solvers.problems.equation import Equation
+from solvers.space.characteristics import end_kind
+from solvers.space.closures import CLOSURES, Closure
 
 
 class Tabulated:
@@ -15,9 +21,13 @@ class Tabulated:
     def __init__(self, data: EndData, t_start: float, dt: float) -> None:
         self.data, self.t_start, self.spacing = data, t_start, dt / 2
         self.first, self.values = 0, np.empty(0)
+        steady = isinstance(data, TypedEnd) and "t" not in data.formula.names
+        self.constant = float(data(t_start)) if steady else None
 
     def __call__(self, t: Scalar) -> Scalar:
-        if not isinstance(t, float):
+        if self.constant is not None:
+            return self.constant
+        if not (isinstance(t, float) and self.spacing):
             return self.data(t)
         place = (t - self.t_start) / self.spacing
         index = round(place)
@@ -30,71 +40,103 @@ class Tabulated:
 
 
 class Ends:
-    def __init__(self, equation: Equation, points: int, closure: str, staged: bool) -> None:
-        self.closure = CLOSURES[closure]
-        places = ((0, 1), (points - 1, -1))  # index, and the direction into the grid
-        kinds = equation.end_kinds
-        self.given = [
-            (index, data)
-            for (index, _), kind, data in zip(places, kinds, equation.end_data, strict=True)
-            if kind == "value"
-        ]
-        # A staged scheme takes the one-sided closure inside L, so it has nothing to impose.
-        imposed = not staged or bool(self.closure.new)
-        self.outflow = [
-            place
-            for place, kind in zip(places, kinds, strict=True)
-            if kind == "outflow" and imposed
-        ]
+    """A place is a component and a point's index."""
+
+    def __init__(self, equation: Equation, points: int, closure: str, kind: str, dt: float) -> None:
+        """`kind` is that of the scheme: "staged", "direct", "three-level" or any other."""
+        self.equation, self.closure = equation, CLOSURES[closure]
+        self.given: list[tuple[int, int, EndData]] = []
+        self.coupled: list[tuple[int, int, float, Formula]] = []
+        # Places that a closure fills, each with the direction into the grid.
+        self.outflow: list[tuple[int, int, int]] = []
+        self.walls: list[int] = []
+        for end in equation.ends:
+            index, values, shape = end.index % points, end.given(0), end_kind(equation, end)
+            for k, condition in values.items():
+                if condition.coupled:
+                    self.coupled.append((k, index, end.x, condition.coupled))
+                else:
+                    self.given.append((k, index, Tabulated(condition.data, equation.t_start, dt)))
+            if end in equation.outflow:
+                # A staged scheme takes the one-sided closure inside L, so has nothing to impose.
+                closed = kind != "staged" or bool(self.closure.new)
+            else:  # Leapfrog cannot take the damping of an open end inside L.
+                closed = kind == "direct" or (kind == "three-level" and shape == "waves")
+            if kind == "direct" and shape == "wall":
+                self.walls.append(index)
+            free = (k for k in range(equation.law.count) if closed and k not in values)
+            self.outflow += [(k, index, end.inward) for k in free]
+        self._chosen = {end.index % points for end in equation.outflow}
+        places: list[Any] = [*self.given, *self.coupled, *self.outflow]
+        self.imposed: list[tuple[int, int]] = [place[:2] for place in places]
         # Each closure's share from the old levels, fixed when a step begins.
-        self.known: dict[int, Scalar] = {}
+        self.known: dict[tuple[int, int], Scalar] = {}
 
-    @property
-    def imposed_rows(self) -> list[int]:
-        return [index for index, _ in (*self.given, *self.outflow)]
+    def _closure_at(self, index: int) -> Closure:
+        return self.closure if index in self._chosen else CLOSURES["one-sided"]
 
-    def needs_rate(self, previous: Array | None) -> bool:
-        """One-sided, or the first step of a closure that looks two levels back."""
-        closure = self.closure
-        starting = bool(closure.previous) and previous is None
-        return bool(self.outflow) and (starting or not (closure.new or closure.current))
-
-    def begin(self, u: Array, previous: Array | None, one_sided: Array | None) -> None:
-        for index, inward in self.outflow:
-            if one_sided is not None:
-                self.known[index] = one_sided[..., index : index + 1].copy()
+    def begin(self, u: Array, previous: Array | None, euler: Callable[[], Array]) -> None:
+        stepped = None
+        for k, index, inward in self.outflow:
+            closure = self._closure_at(index)
+            starting = closure.previous and previous is None
+            if starting or not (closure.new or closure.current):
+                stepped = euler() if stepped is None else stepped
+                self.known[k, index] = stepped[..., k, index]
                 continue
-            self.known[index] = _inner(u, index, inward, self.closure.current)
+            self.known[k, index] = _inner(u, index, inward, closure.current)
             if previous is not None:
-                self.known[index] += _inner(previous, index, inward, self.closure.previous)
+                self.known[k, index] += _inner(previous, index, inward, closure.previous)
 
-    def impose_given(self, u: Array, t: Scalar) -> None:
-        for index, data in self.given:
-            u[..., index : index + 1] = data(t)
+    def impose_given(self, u: Array, t: Scalar, source: Array | None = None) -> None:
+        """A condition that ties one field to others reads them in u, or in `source`."""
+        for k, index, data in self.given:
+            u[..., k : k + 1, index : index + 1] = data(t)
+        for k, index, x, formula in self.coupled:
+            here = (u if source is None else source)[..., index : index + 1]
+            time = np.reshape(t, (-1, 1)) if np.ndim(t) else t
+            u[..., k, index : index + 1] = formula(x=x, t=time, **self.equation.named(here))
 
-    def impose_closure(self, u: Array) -> None:
-        for index, inward in self.outflow:
-            u[..., index : index + 1] = self.known[index] + _inner(
-                u, index, inward, self.closure.new
-            )
+    def impose_closure(self, u: Array, source: Array | None = None, stage: bool = False) -> None:
+        for k, index, inward in self.outflow:
+            new = self._closure_at(index).new
+            if new or not stage:
+                inner = _inner(u if source is None else source, index, inward, new)
+                u[..., k, index] = self.known[k, index] + inner
+
+    def impose_from(self, out: Array, source: Array, t: float) -> None:
+        """What the imposed places should be, were the others those of `source`."""
+        self.impose_given(out, t, source)
+        self.impose_closure(out, source)
 
     def impose_known(self, known: Array, t: float) -> None:
-        """Write the right-hand sides of an implicit step's boundary rows."""
-        self.impose_given(known, t)
-        for index, _ in self.outflow:
-            known[..., index : index + 1] = self.known[index]
+        """Write the right-hand sides of a linear implicit step's boundary rows."""
+        self.impose_given(known, t, np.zeros_like(known) if self.coupled else None)
+        for k, index, _ in self.outflow:
+            known[..., k, index] = self.known[k, index]
 
-    def closure_entries(self) -> list[tuple[int, int, float]]:
-        """Row, column and value of each closure's new-level terms, moved to the left."""
-        return [
-            (index, index + inward * k, -weight)
-            for index, inward in self.outflow
-            for k, weight in enumerate(self.closure.new, 1)
+    @property
+    def ties(self) -> list[tuple[tuple[int, int], tuple[int, int]]]:
+        """Each imposed place, with each place on the new level that it depends on."""
+        found = [
+            ((k, index), (k, index + inward * step))
+            for k, index, inward in self.outflow
+            for step in range(1, len(self._closure_at(index).new) + 1)
         ]
+        count = self.equation.law.count
+        return found + [((k, i), (m, i)) for k, i, _, _ in self.coupled for m in range(count)]
+
+    def tie_weights(self, u: Array, t: float) -> list[float]:
+        found = [w for _, index, _ in self.outflow for w in self._closure_at(index).new]
+        names = self.equation.law.names
+        for _, index, x, formula in self.coupled:
+            here = dict(zip(names, u[:, index], strict=True))
+            found += [float(formula.slope(word)(x=x, t=t, **here)) for word in names]
+        return found
 
 
 def _inner(u: Array, index: int, inward: int, weights: tuple[float, ...]) -> Scalar:
     total: Scalar = 0.0
     for k, weight in enumerate(weights, 1):
-        total = total + weight * u[..., index + inward * k, None]
+        total = total + weight * u[..., 0, index + inward * k]
     return total

@@ -1,92 +1,96 @@
-"""The semi-discrete operator L(u, t) = −a u_x − f_x + ν u_xx + s on a grid."""
+"""The semi-discrete operator L(u, t) on a grid. Its arrays' axes are (run, field, point)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array, Scalar, aligned_like
-from solvers.formula import Formula
+from solvers.arrays import Array, Scalar, by_field
 from solvers.problems.equation import Equation
-from solvers.space.derivative import Derivative
-from solvers.space.stencils import SPACES
+from solvers.space.characteristics import Characteristics, end_kind
+from solvers.space.difference import Call
+from solvers.space.ends import Tabulated
+from solvers.space.lowering import Lowering
+from solvers.space.program import Program, run
 
 
 @dataclass
-class Term:
-    """factor · velocity(x, t) · difference(flux(u)), where velocity and flux may be absent."""
+class Binding:
+    """Calls that read `u` and the clock's arrays."""
 
-    derivative: Derivative
-    factor: float
-    velocity: Formula | None = None
-    flux: Formula | None = None
+    u: Array
+    clock: dict[str, Array]
+    calls: list[Call]
+    out: Array
 
 
 class Operator:
-    def __init__(self, equation: Equation, n: int, space: str) -> None:
-        self.equation = equation
-        self.x = equation.grid(n)
-        self.dx = equation.length / n
+    def __init__(self, equation: Equation, n: int, space: str, dt: float = 0.0) -> None:
+        """With `dt`, the ends' data is tabulated at its half steps."""
+        self.equation, self.x, self.dx = equation, equation.grid(n), equation.length / n
         self.velocity_time: float | None = None
-        self.source = None if equation.source.is_zero else equation.source
-        self._add_source: np.ufunc = np.add
-        if equation.source.tree.kind == "neg":  # subtracting saves a pass over the array
-            self.source, self._add_source = Formula(equation.source.tree.args[0]), np.subtract
-        neumann = equation.boundary == "neumann"
-        self._slopes = equation.end_data if neumann else ()
-        self._scratch = np.empty(0)
-        self._velocity: tuple[Scalar | None, Scalar] = (None, 0.0)
+        lowering = Lowering(equation, n, space)
+        self.rates, self.end_rates = lowering.rates(), lowering.end_rates()
+        self.differences = lowering.differences
+        self.data = {k: Tabulated(data, equation.t_start, dt) for k, data in lowering.data.items()}
+        waves = (end for end in equation.ends if end_kind(equation, end) == "waves")
+        self.characteristics = [Characteristics(equation, end) for end in waves]
+        faces = self.x + self.dx / 2
+        faces[-1] -= self.dx * (not equation.periodic)
+        self.fixed = {"x": self.x, "faces": faces}
+        self.roots = [*self.rates, *(tree for _, _, tree in self.end_rates)]
+        self._program = Program(self.roots, self.differences, self.fixed, self.dx)
+        self._bindings: dict[tuple[object, ...], Binding] = {}
+        self._adopted: dict[int, Array] = {}
+        self._outs: dict[tuple[int, ...], Array] = {}
 
-        first, second = (
-            Derivative(stencil, len(self.x), self.dx, equation.boundary)
-            for stencil in (SPACES[space].first, SPACES[space].second)
-        )
-        a = equation.velocity
-        self.terms: list[Term] = []
-        if a.constant is None:
-            self.terms.append(Term(first, -first.unit, velocity=a))
-        elif a.constant or not (equation.nu or equation.has_flux):  # never an empty list
-            self.terms.append(Term(first, -a.constant * first.unit))
-        if equation.has_flux:
-            self.terms.append(Term(first, -first.unit, flux=equation.flux))
-        if equation.nu:
-            self.terms.append(Term(second, equation.nu * second.unit))
+    def adopt(self, u: Array) -> Array:
+        """An array that will be passed in often, and so is read where it lies."""
+        self._adopted[id(u)] = u
+        return u
 
-    def velocity(self, t: Scalar) -> Scalar:
-        a = self.equation.velocity
-        if a.constant is not None:
-            return a.constant
-        time = t if self.velocity_time is None else self.velocity_time
-        time = time if "t" in a.names else 0.0
-        last = self._velocity[0]
-        if not (isinstance(time, float) and isinstance(last, float) and time == last):
-            self._velocity = (time, a(x=self.x, t=time))
-        return self._velocity[1]
+    def bind(
+        self,
+        program: Program,
+        u: Array,
+        time: tuple[int, ...],
+        out: Array,
+        more: Mapping[str, Array],
+    ) -> Binding:
+        """The program's roots are rows of `out`, and after them the rates at the ends."""
+        used = frozenset().union(*(root.names for root in program.roots))
+        clock = {word: np.zeros(time) for word in ("t", "held", *self.data) if word in used}
+        rows = [out[..., k, :] for k in range(out.shape[-2])]
+        ends = [np.empty((*out.shape[:-2], 1)) for _ in self.end_rates]
+        calls = program.calls(self.equation.named(u) | clock | dict(more), [*rows, *ends])
+        for (k, end, _), value in zip(self.end_rates, ends, strict=True):
+            calls.append((np.copyto, (out[..., k, end.index, None], value)))
+        return Binding(u, clock, calls, out)
 
-    def coefficient(self, term: Term, t: Scalar) -> Scalar:
-        return term.factor if term.velocity is None else term.factor * self.velocity(t)
-
-    def evaluate(self, u: Array, t: Scalar, out: Array) -> Array:
-        """Write L(u, t) into `out`."""
-        slopes = [data(t) for data in self._slopes] if self._slopes else None
-        target = out
-        for term in self.terms:
-            if term.flux is None:
-                term.derivative.difference(u, target, slopes)
+    def run(self, binding: Binding, t: Scalar, with_data: bool = True) -> Array:
+        for word, cell in binding.clock.items():
+            if word == "held" and self.velocity_time is not None:
+                cell[...] = self.velocity_time
             else:
-                term.derivative.difference(term.flux(u=u), target, self._flux_slopes(u, slopes))
-            target *= self.coefficient(term, t)
-            if target is not out:
-                out += target
-            elif len(self.terms) > 1:
-                if self._scratch.shape != u.shape:
-                    self._scratch = aligned_like(u)
-                target = self._scratch
-        if self.source is not None:
-            self._add_source(out, self.source(u=u, x=self.x, t=t), out=out)
-        return out
+                value = self.data[word](t) if word in self.data else t
+                cell[...] = value[..., 0] if np.ndim(value) == 3 else value  # type: ignore[index]
+        run(binding.calls)
+        for end in self.characteristics:
+            end.apply(binding.u, t, binding.out, with_data)
+        return binding.out
 
-    def _flux_slopes(self, u: Array, slopes: list[Scalar] | None) -> list[Scalar] | None:
-        if slopes is None:
-            return None
-        speed = self.equation.flux_slope
-        return [slopes[0] * speed(u=u[..., :1]), slopes[1] * speed(u=u[..., -1:])]
+    def __call__(self, u: Array, t: Scalar) -> Array:
+        """L(u, t), in an array that the next call writes over."""
+        adopted = id(u) in self._adopted
+        key = (id(u) if adopted else u.shape, isinstance(t, float))
+        if (binding := self._bindings.get(key)) is None:
+            if u.shape not in self._outs:
+                self._outs[u.shape] = by_field(u.shape)
+            time = () if np.ndim(t) == 0 else np.shape(t)[:-1]
+            own = u if adopted else by_field(u.shape)
+            binding = self._bindings[key] = self.bind(
+                self._program, own, time, self._outs[u.shape], {}
+            )
+        if not adopted:
+            np.copyto(binding.u, u)
+        return self.run(binding, t)

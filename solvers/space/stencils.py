@@ -1,10 +1,13 @@
 """The spatial operators, each declared once as centred weights."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.problems.frozen import Chain
 
 # Cubic interpolation to the midpoint of a cell: inside the grid, and next to an end.
 MIDPOINT = np.array([-1.0, 9.0, 9.0, -1.0]) / 16
@@ -15,35 +18,40 @@ MIDPOINT_AT_END = np.array([5.0, 15.0, -5.0, 1.0]) / 16
 class Stencil:
     """A centred difference d, with mass·(d₊ + d₋) + (1 − 2·mass)·d on the left and
 
-    Σ weights[k−1]·(u₊ₖ − u₋ₖ)/Δx          for the first derivative,
-    Σ weights[k−1]·(u₊ₖ − 2u + u₋ₖ)/Δx²    for the second
+    Σ weights[k−1]·(u₊ₖ − u₋ₖ)/Δxᵐ         for an odd derivative,
+    Σ weights[k−1]·(u₊ₖ − 2u + u₋ₖ)/Δxᵐ    for an even one
 
-    on the right.
+    on the right. A `staggered` one lies midway between its values: a difference, or a mean.
     """
 
     derivative: int
     weights: tuple[float, ...]
     mass: float = 0.0
+    staggered: bool = False
 
-    def row(self) -> dict[int, float]:
+    def pairs(self, lean: int = 0) -> list[tuple[int, int, float]]:
+        """Right and left offsets, and their weight. `lean` is 1 to the faces, and −1 back."""
+        return [(k - (lean < 0), (lean > 0) - k, w) for k, w in enumerate(self.weights, 1)]
+
+    def row(self, lean: int = 0) -> dict[int, float]:
         """The weight of each offset."""
-        sign = (-1) ** self.derivative
-        row = {
-            s * k: w * (1 if s > 0 else sign)
-            for k, w in enumerate(self.weights, 1)
-            for s in (1, -1)
-        }
-        return row if self.derivative == 1 else {**row, 0: -2 * sum(self.weights)}
+        row = {right: w for right, _, w in self.pairs(lean)}
+        row |= {left: w * (-1) ** self.derivative for _, left, w in self.pairs(lean)}
+        return row if self.staggered or self.derivative % 2 else row | {0: -2 * sum(self.weights)}
 
     def mass_symbol(self, xi: Array) -> Array:
         return np.asarray(1 - 4 * self.mass * np.sin(xi / 2) ** 2)
 
     def symbol(self, xi: Array) -> Array:
         """What the difference multiplies exp(ijξ) by, with Δx = 1."""
-        if self.derivative == 1:
-            terms = (2j * w * np.sin(k * xi) for k, w in enumerate(self.weights, 1))
+        angles = ((w, (k - self.staggered / 2) * xi) for k, w in enumerate(self.weights, 1))
+        terms: Iterable[Array]
+        if self.derivative % 2:
+            terms = (2j * w * np.sin(angle) for w, angle in angles)
+        elif self.staggered:
+            terms = (2 * w * np.cos(angle) for w, angle in angles)
         else:
-            terms = (-4 * w * np.sin(k * xi / 2) ** 2 for k, w in enumerate(self.weights, 1))
+            terms = (-4 * w * np.sin(angle / 2) ** 2 for w, angle in angles)
         total = np.asarray(sum(terms))
         return total / self.mass_symbol(xi) if self.mass else total
 
@@ -52,16 +60,32 @@ class Stencil:
 class Space:
     name: str
     order: int
-    first: Stencil
-    second: Stencil
+    stencils: dict[str, Stencil]  # by the links of a `Chain`
 
+    def symbol(self, chain: Chain, xi: Array) -> Array:
+        return np.asarray(math.prod(self.stencils[link].symbol(xi) for link in chain))
+
+
+SECOND_ORDER = {
+    "1": Stencil(1, (1 / 2,)),
+    "2": Stencil(2, (1.0,)),
+    "3": Stencil(3, (-1.0, 1 / 2)),
+    "4": Stencil(4, (-4.0, 1.0)),
+    "half": Stencil(1, (1.0,), staggered=True),
+    "mean": Stencil(0, (1 / 2,), staggered=True),
+}
+FOURTH_ORDER = {
+    "1": Stencil(1, (8 / 12, -1 / 12)),
+    "2": Stencil(2, (16 / 12, -1 / 12)),
+    "3": Stencil(3, (-13 / 8, 1.0, -1 / 8)),
+    "4": Stencil(4, (-13 / 2, 2.0, -1 / 6)),
+    "half": Stencil(1, (27 / 24, -1 / 24), staggered=True),
+    "mean": Stencil(0, (9 / 16, -1 / 16), staggered=True),
+}
+COMPACT = {"1": Stencil(1, (1 / 2,), mass=1 / 6), "2": Stencil(2, (1.0,), mass=1 / 12)}
 
 SPACES = {
-    "central2": Space("Central, 2nd order", 2, Stencil(1, (1 / 2,)), Stencil(2, (1.0,))),
-    "central4": Space(
-        "Central, 4th order", 4, Stencil(1, (8 / 12, -1 / 12)), Stencil(2, (16 / 12, -1 / 12))
-    ),
-    "compact4": Space(
-        "Compact, 4th order", 4, Stencil(1, (1 / 2,), mass=1 / 6), Stencil(2, (1.0,), mass=1 / 12)
-    ),
+    "central2": Space("Central, 2nd order", 2, SECOND_ORDER),
+    "central4": Space("Central, 4th order", 4, FOURTH_ORDER),
+    "compact4": Space("Compact, 4th order", 4, FOURTH_ORDER | COMPACT),
 }

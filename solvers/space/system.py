@@ -27,17 +27,34 @@ class System:
     def hold_velocity(self, t: float) -> None:
         """Evaluate a(x, t) at this time until the step ends."""
 
-    # Schemes that difference space for themselves build on the next six.
+    # A scheme for u_tt moves the positions and the velocities in turn.
+
+    def drift(self, u: Array, h: float) -> Array:
+        """u + h L(u) in the positions alone."""
+        raise NotImplementedError
+
+    def kick(self, u: Array, h: float, t: float, implicit: bool = False) -> Array:
+        """u + h L in the velocities alone, with L taken at u, or else at the result."""
+        raise NotImplementedError
+
+    # Schemes that difference space for themselves build on the rest.
 
     def shift(self, u: Array, cells: int) -> Array:
         """u[j + cells] at every j."""
         raise NotImplementedError
 
-    def transport(self, left: Array, right: Array, t: float, offset: float = 0) -> Array:
-        """−(a u_x + f_x) from values one cell apart, centred `offset` cells right of x[j]."""
+    def across(
+        self, left: Array, centre: Array, right: Array, t: float, offset: float = 0, cells: int = 1
+    ) -> Array:
+        """L to first order, `offset` cells right of x[j], from values so many `cells` apart."""
         raise NotImplementedError
 
-    def source(self, u: Array, t: float, offset: float = 0) -> Scalar:
+    def diffusion(self, u: Array, t: float) -> Scalar:
+        """The terms of L with higher derivatives, which `across` leaves out."""
+        raise NotImplementedError
+
+    def fastest(self, u: Array, t: float) -> Array:
+        """The largest wave speed at each point, over Δx."""
         raise NotImplementedError
 
     def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.space.frozen import Frozen
+from solvers.problems.frozen import Frozen
 
 
 @dataclass(frozen=True)
@@ -16,15 +16,20 @@ class Timing:
     steps: int
     dt: float
     cfl: float  # at the largest initial wave speed
-    courant: float  # signed, at the largest wave speed of the run
     r: float
+    state: Frozen  # the equation where its data is fastest
     set_by: str  # "cfl", "r" or "dt"
     shortened: float = 1.0  # the step taken, over the step asked for
 
     @property
     def frozen(self) -> Frozen:
         """The equation at its data's largest wave speed, without its source."""
-        return Frozen(self.courant, self.r)
+        return self.state.without_source
+
+    @property
+    def courant(self) -> float:
+        """Signed, at the largest wave speed of the data."""
+        return float(self.state.courant)
 
     def refined(self, space: int, time: float) -> "Timing":
         """With `space` times the intervals and `time` times the steps, rounded up."""
@@ -36,8 +41,8 @@ class Timing:
             steps,
             self.dt / time,
             self.cfl * space / time,
-            self.courant * space / time,
             self.r * space**2 / time,
+            self.state.refined(space, time),
             self.set_by,
         )
 

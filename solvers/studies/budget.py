@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from solvers.errors import BudgetError
 from solvers.experiment import Experiment
 from solvers.problems.equation import Equation
-from solvers.problems.exact import ColeHopf
+from solvers.problems.exact.burgers import ColeHopf
 from solvers.progress import watching
 from solvers.runs.effort import NANO, march_seconds
 from solvers.runs.plans import plans
@@ -22,9 +22,9 @@ OVERRUN = 4  # times the budget, before a job whose estimate was too low is stop
 
 
 def _exact_seconds(equation: Equation, timing: Timing, frames: int) -> float:
-    per_point = 5 * (equation.initial.size + 20)
+    per_point = 5 * sum(formula.size + 20 for formula in equation.initial)
     if isinstance(equation.exact, ColeHopf):
-        per_point = 15 * len(equation.exact.lags(min(equation.t_end, 1.2 / equation.nu)))
+        per_point = 15 * len(equation.exact.lags(min(equation.t_end, 1.2 / equation.exact.nu)))
     return (frames + 1) * timing.n * per_point * NANO
 
 
@@ -48,13 +48,20 @@ def run_cost(experiment: Experiment, frames: int = 1, fast: bool = True) -> Cost
         rows += max((plan.factors(0)[0] for plan in plans(equation, timing)[:1]), default=0)
     else:
         seconds += _exact_seconds(equation, timing, frames)
-    return Cost(seconds, timing.n * (rows * (frames + 1) + _workspace(experiment)))
+    return Cost(
+        seconds, equation.law.count * timing.n * (rows * (frames + 1) + _workspace(experiment))
+    )
 
 
 def _workspace(experiment: Experiment) -> int:
     """Arrays of n values that one run works in."""
     wide = experiment.space != "central2" and not experiment.equation.diagonal
-    return (200 if wide else 30) * (1 if experiment.richardson == "off" else 3)
+    law = experiment.equation.law
+    return (
+        (200 if wide or law.order > 2 else 30)
+        * law.count
+        * (1 if experiment.richardson == "off" else 3)
+    )
 
 
 def ladder_cost(experiment: Experiment, levels: int) -> Cost:
@@ -68,7 +75,7 @@ def ladder_cost(experiment: Experiment, levels: int) -> Cost:
     if equation.exact is None and experiment.refine == "grid":
         seconds += _reference_seconds(equation, experiment.timing)
     finest = max(timing.n for timing in timings)
-    return Cost(seconds, finest * (4 * len(methods) + _workspace(experiment)))
+    return Cost(seconds, equation.law.count * finest * (4 * len(methods) + _workspace(experiment)))
 
 
 def duration(seconds: float) -> str:

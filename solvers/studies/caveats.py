@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.experiment import Experiment
 from solvers.experiment.settings import defaults_of
-from solvers.problems.equation import TypedEnd
-from solvers.problems.exact import AtEnd
+from solvers.problems.ends import SIDES, TypedEnd
+from solvers.problems.exact.typed import AtEnd
 from solvers.problems.resolution import unresolved
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
@@ -16,6 +16,7 @@ from solvers.studies.verdict import Verdict, rounded_down
 
 CONTROLS = {"cfl": "CFL", "r": "r =", "dt": "Δt ="}
 DATA = {"initial": "the initial data", "a": "the velocity", "source": "the source"}
+DATA |= {"nu": "the diffusivity", "pde": "a coefficient or a source"}
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -58,7 +59,8 @@ def _step(experiment: Experiment, found: Sequence[Verdict]) -> Iterator[str]:
         if v.stable and v.found.room and v.found.room * (1 + 1e-6) >= 1
         and v.found.room * timing.shortened < 1 + (1e-6 if v.found.strict else -1e-6)
     ]  # fmt: skip
-    if timing.shortened < 1 - (1e-8 if saved or by == "dt" else 1e-3):
+    own = not chosen.keys().isdisjoint(("cfl", "r", "dt", "n", "t_end"))  # not a preset's step
+    if timing.shortened < 1 - (1e-8 if saved or by == "dt" else 1e-3 if own else 2e-2):
         taken = getattr(timing, by)
         digits = next(d for d in range(4, 12) if f"{taken:.{d}g}" != f"{asked:.{d}g}")
         fate = f", at which {_listed(saved)} would be unstable" if saved else ""
@@ -76,30 +78,32 @@ def _ends(experiment: Experiment) -> Iterator[str]:
             f"Pure transport cannot take a value at its outflow, the {_listed(names)} end: the "
             "problem is over-determined. Use boundary=inflow, or add diffusion."
         )
-    follow, symbol = [], "u_x" if equation.boundary == "neumann" else "u"
-    sides = zip(
-        ("left", "right"), experiment.domain, equation.end_kinds, equation.end_data, strict=True
-    )
-    for name, x, kind, data in sides:
-        if kind in ("periodic", "outflow") and name in chosen:
-            why = "the flow leaves there" if kind == "outflow" else "the problem is periodic"
+    follow, symbol, law = [], "", equation.law
+    for name in (name for name in SIDES if name in chosen):
+        if equation.periodic or any(end.name == name for end in equation.outflow):
+            why = "the problem is periodic" if equation.periodic else "the flow leaves there"
             yield f"The {name} end's formula is not used, because {why}."
-        elif isinstance(data, AtEnd) and "boundary" in chosen and experiment.exact is None:
-            values = np.ravel(data(equation.times(8)))
-            size = np.abs(equation.initial_values(equation.places(16))).max() or 1.0
-            values = np.where(np.abs(values) > 1e-9 * size, values, 0)
-            if np.ptp(values) > 1e-9 * size or (kind == "slope" and values[0]):
-                follow.append(f"{_number(values[0])} at the {name}")
-        elif isinstance(data, TypedEnd) and name not in chosen and kind == "value":
-            held, own = float(data(equation.t_start)), equation.initial_values(np.array([x]))[0]
-            size = np.abs(equation.initial_values(equation.places(16))).max()
+    for end, condition in equation.conditions:
+        k, data = condition.component, condition.data
+        if condition.implied or condition.coupled or k:
+            continue
+        size = np.abs(equation.initial_values(equation.places(16))[k]).max()
+        if isinstance(data, AtEnd) and "boundary" in chosen and experiment.exact is None:
+            values, noise = np.ravel(data(equation.times(8))), 1e-9 * (size or 1.0)
+            values = np.where(np.abs(values) > noise, values, 0)
+            if np.ptp(values) > noise or (condition.order and values[0]):
+                follow.append(f"{_number(values[0])} at the {end.name}")
+                symbol = law.labels[0] + "_x" * condition.order
+        elif isinstance(data, TypedEnd) and end.name not in chosen and not condition.order:
+            held = float(data(equation.t_start))
+            own = equation.initial_values(np.array([end.x]))[k, 0]
             if abs(own - held) > 1e-6 * size:
                 yield (
-                    f"The {name} end is still held at {_number(held)}, where the initial data "
-                    f"is {_number(own)}. Set {name} to change that."
+                    f"The {end.name} end is still held at {_number(held)}, where the initial data "
+                    f"is {_number(own)}. Set {end.name} to change that."
                 )
     if follow:
-        insulated = " (0 insulates an end)" if symbol == "u_x" else ""
+        insulated = " (0 insulates an end)" if symbol.endswith("_x") else ""
         yield (
             f"The ends follow the exact solution, starting from {symbol} = {_listed(follow)}. "
             f"Set left and right to choose them{insulated}."
@@ -118,7 +122,7 @@ def _grid(experiment: Experiment) -> Iterator[str]:
     if found := unresolved(equation, "t", timing.steps):
         what = DATA.get(found[0], f"the {found[0]} end")
         yield f"The step does not resolve how {what} changes in time."
-    if equation.nu:
+    if timing.r and timing.state.plain:
         peclet = abs(frozen_states(equation, timing)[0].courant) / timing.r
         if peclet > 2 * (1 + 1e-9) and has_front(equation, timing.n):
             yield (
@@ -128,11 +132,16 @@ def _grid(experiment: Experiment) -> Iterator[str]:
 
 
 def _kept(experiment: Experiment) -> Iterator[str]:
-    """A problem's own velocity, under a flux that was typed in its place."""
+    """A problem's own velocity, under a flux typed in its place; and settings that do nothing."""
     chosen = experiment.settings()
     kept = "a" not in chosen and defaults_of(experiment.problem)["a"] != 0
-    if kept and "flux" in chosen and experiment.equation.has_flux and experiment.exact is None:
+    added = "flux" in chosen and not experiment.equation.law.fluxes[0].is_zero
+    if kept and added and experiment.pde is None and experiment.exact is None:
         yield "The velocity a is added to the flux's speed; set a to 0 to leave it out."
+    if experiment.pde is not None:
+        used = experiment.statement.words_used
+        if idle := [n for n in ("a", "nu", "flux", "source") if n in chosen and n not in used]:
+            yield f"The typed equation does not use {_listed(idle)}."
 
 
 def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:

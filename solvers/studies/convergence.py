@@ -10,13 +10,13 @@ import pandas as pd
 from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment
-from solvers.norms import NORMS, error_norm
+from solvers.norms import NORMS, error_norms
 from solvers.problems.equation import Equation
 from solvers.problems.resolution import roughness
-from solvers.runs.course import solution_scale
+from solvers.runs.course import solution_scales
 from solvers.runs.march import end_states
-from solvers.runs.reference import reference_for, why_no_solution
-from solvers.runs.track import Track
+from solvers.runs.reference import errors_between, reference_for, why_no_solution
+from solvers.runs.track import NEGATIVE, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.caveats import caveats, instability
@@ -73,7 +73,7 @@ def _target(experiment: Experiment, method: Method, timing: Timing, finer: list[
         order = _expected(experiment, method)
         return finer[1] + (finer[1] - finer[0]) / (2**order - 1) if order else finer[1]
     if finer:
-        return finer[0][::2]
+        return finer[0][:, ::2]
     return np.asarray(reference_for(experiment.equation, timing, (timing.steps,)).frames[0])
 
 
@@ -82,19 +82,22 @@ def _round_off(experiment: Experiment, timings: list[Timing], target: Array) -> 
     equation, timing = experiment.equation, timings[0]
     steps = max(t.steps for t in timings)
     growth = 8 + (0.5 * steps if equation.diagonal else 2 * math.sqrt(steps))
-    noise = np.full_like(target, np.finfo(float).eps * solution_scale(equation, timing.n) * growth)
-    return float(NORMS[experiment.norm].measure(noise, target, timing.dx, timing.n))
+    noise = np.finfo(float).eps * solution_scales(equation, timing.n)[:, None] * growth
+    sizes = (equation.law.magnitudes(v) for v in (noise + 0 * target, target))
+    return error_norms(next(sizes), next(sizes), timing.dx, timing.n)[experiment.norm]
 
 
 def _astray(experiment: Experiment, u: Array, finer: Array) -> bool:
     """Two levels may agree on a false shock, or on a wave that both have damped away."""
     equation, timing = experiment.equation, experiment.timing
     reference = reference_for(equation, timing, (timing.steps,))
-    stride = len(u) // timing.n if equation.boundary == "periodic" else (len(u) - 1) // timing.n
-    true = reference.errors(u[::stride], timing)["l1"]
-    if true is None or reference.floors is None or true <= 100 * reference.floors["l1"]:
+    stride = (u.shape[1] - bool(equation.ends)) // timing.n
+    true = reference.errors(u[:, ::stride], timing)["l1"]
+    if true is None or reference.floors is None or true <= 100 * reference.floors[-1]["l1"]:
         return False
-    gap = np.abs(u - finer)  # errors at order ½ add up to 3.4 times the first difference
+    gap = equation.law.magnitudes(u - finer).sum(
+        axis=0
+    )  # errors at order ½ add up to 3.4 times the first difference
     return bool(true > 6 * timing.dx * max(gap[::stride].sum(), gap.sum() / stride))
 
 
@@ -102,13 +105,15 @@ def _measure(
     experiment: Experiment, method: Method, timings: list[Timing], tracks: list[Track]
 ) -> tuple[float | None, str | None]:
     """One run's error, and the reason not to read an order from it, if there is one."""
-    timing = timings[0]
+    timing, failure = timings[0], tracks[0].failure or ""
     if tracks[0].stopped is not None:
-        return None, "solve failed" if tracks[0].failure else "diverged"
+        return None, NEGATIVE if NEGATIVE in failure else "solve failed" if failure else "diverged"
     if any(track.stopped is not None for track in tracks):
         return None, "finer run diverged"
     target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
-    error = error_norm(experiment.norm, tracks[0].frames[0], target, timing.dx, timing.n)
+    error = errors_between(experiment.equation.law, tracks[0].frames[0], target, timing)[
+        experiment.norm
+    ]
     by_levels = experiment.equation.exact is None and experiment.refine == "grid"
     if by_levels and _astray(experiment, tracks[0].frames[0], target):
         return None, "far from the reference"
@@ -117,7 +122,7 @@ def _measure(
 
 def _no_solution(experiment: Experiment) -> str | None:
     equation = experiment.equation
-    return why_no_solution(equation) if equation.exact is None else None
+    return why_no_solution(equation)
 
 
 def _unstable(experiment: Experiment, level: int) -> set[Method]:
@@ -236,6 +241,8 @@ def gap_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
 def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """What a reader must know to read the table rightly."""
     notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
+    if len(experiment.equation.law.fields) > 1:
+        notes.append("Errors take all the fields together.")
     explained = experiment.refine == "grid" and _rough(experiment.equation)
     if explained or len(levels) < experiment.levels:
         return notes
@@ -255,7 +262,11 @@ def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
 def _rough(equation: Equation) -> str | None:
     """Diffusion rounds a corner at once, at no cost to second order."""
     rough = roughness(equation)
-    return None if rough == "a corner" and equation.nu else rough
+    return (
+        None
+        if rough == "a corner" and equation.law.count == 1 and equation.law.order == 2
+        else rough
+    )
 
 
 def _time_notes(experiment: Experiment) -> list[str]:
@@ -273,15 +284,17 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         if by_r
         else "N doubles and Δt halves."
     ]
-    if equation.nu and not by_r:
+    if equation.law.order > 2:
+        notes.append("With so high a derivative, an explicit scheme may not survive that.")
+    elif experiment.timing.r and not by_r:
         notes.append("That doubles r, which an explicit scheme may not survive.")
     if equation.exact is None:
         notes.append("No exact solution: each error is the difference from the next level.")
     if rough := _rough(equation):
         notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
-    elif equation.has_flux and not equation.linear and not equation.nu:
+    elif equation.law.steepens and equation.law.order == 1:
         notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
-    if experiment.richardson != "off" and equation.boundary != "periodic":
+    if experiment.richardson != "off" and equation.ends:
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
     typed = [method for method in experiment.methods if method.scheme.id == "custom"]
     if typed and inconsistency(typed[0], equation, experiment.timing):

@@ -7,6 +7,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.runs.march import march
+from solvers.studies.energy import energy, total_energy
 from solvers.studies.simulation import Simulation, simulate
 
 
@@ -16,6 +17,8 @@ class Histories:
     measured: list[dict[str, Array]]  # for each method, each quantity at each time
     exact: dict[str, Array]
     predicted_l2: list[Array] | None  # None where Fourier modes do not evolve by themselves
+    field: int
+    energy_title: str | None  # None where no energy is known
 
 
 def quantities(frames: Array, dx: float, periodic: bool) -> dict[str, Array]:
@@ -29,16 +32,21 @@ def quantities(frames: Array, dx: float, periodic: bool) -> dict[str, Array]:
     }
 
 
-def histories(experiment: Experiment, frames: int) -> Histories:
+def histories(experiment: Experiment, frames: int, field: int = 0) -> Histories:
+    """Of one field, a complex one by its modulus. The energy is that of them all."""
     equation, timing = experiment.equation, experiment.timing
-    run = simulate(experiment, frames, fast=False)
+    run, conserved = simulate(experiment, frames, fast=False), energy(equation)
 
-    def measure(values: Array) -> dict[str, Array]:
-        return quantities(values, timing.dx, equation.boundary == "periodic")
+    def measure(states: Array) -> dict[str, Array]:
+        found = quantities(equation.law.values(states, field), timing.dx, equation.periodic)
+        if conserved:
+            found["energy"] = total_energy(conserved, equation, run.x, states)
+        return found
 
     predicted = None
     if equation.diagonal:
         tracks = march(experiment.methods, equation, timing, experiment.closure, run.frame_steps)
         predicted = [measure(track.frames)["l2"] for track in tracks]
-    measured = [measure(result.frames) for result in run.results]
-    return Histories(run, measured, measure(run.exact_frames), predicted)
+    measured = [measure(track.frames) for track in run.tracks]
+    title = conserved.title if conserved else None
+    return Histories(run, measured, measure(run.exact_states), predicted, field, title)

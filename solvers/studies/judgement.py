@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.problems.equation import Equation
+from solvers.problems.frozen import Frozen
 from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
-from solvers.space.frozen import Frozen
 from solvers.space.timing import Timing
-from solvers.theory.matrix import SLACK, bounded_limit, matrix_size, spectral_radius
+from solvers.theory.matrix import bounded_limit, grows, spectral_radius
+from solvers.theory.model import Boundary
 from solvers.theory.stability import (
     Growth,
     growth_limit,
@@ -31,27 +32,38 @@ class Judgement:
     own_growth: float = 0.0  # the equation's, as the log of its factor in a step
 
 
+def _growth(state: Frozen, timing: Timing) -> float:
+    return float(state.growth(2 * math.pi / timing.n))
+
+
 def _states(method: Method, equation: Equation, timing: Timing) -> list[Frozen]:
-    """Growth that the source brings is the equation's own, so these have its damping only."""
-    found = [replace(s, reaction=min(s.reaction, 0.0)) for s in frozen_states(equation, timing)]
+    """Growth is the equation's own, so these have it taken out."""
+    found = list(frozen_states(equation, timing))
+    rates = [_growth(state, timing) for state in found]
+    for k, (state, rate) in enumerate(zip(found, rates, strict=True)):
+        terms = state.terms | {(): state.matrix(0) - rate * np.eye(state.count)}
+        # A wave that grows may also turn. With its growth gone it would then be neutral, and an
+        # error that is small beside that growth would count as an instability.
+        leeway = 0.0 if state.plain else max(rates)
+        found[k] = replace(state, terms=terms, leeway=leeway) if max(rates) else state
     if method.scheme.id == "custom":  # it may favour one sign, or be stable only in a band of c
         speeds = [float(s.courant) for s in found]
         between = np.linspace(min(speeds), max(speeds), 9 if len(found) > 1 else 0)[1:-1]
-        found += [replace(found[0], courant=float(c)) for c in between]
-    else:
+        found += [found[0].with_term(1, -float(c)) for c in between]
+    elif found[0].plain:
         way = found[0].courant
-        found = [replace(s, courant=math.copysign(s.courant, way)) for s in found]
+        found = [s.with_term(1, -s.matrix(1)) if s.courant * way < 0 else s for s in found]
     if "dx" not in method.scheme.reads:
-        found = [replace(s, peak=None) for s in found]
+        found = [s if s.peak is None else replace(s, peak=None) for s in found]
     largest = max(s.size for s in found)
     return [s for s in dict.fromkeys(found) if s.size > 1e-9 * largest] or found[:1]
 
 
 def _own_growth(equation: Equation, timing: Timing) -> float:
     """Of the fastest-growing solution of the frozen equation, between its ends."""
-    state = max(frozen_states(equation, timing), key=lambda s: float(s.reaction))
-    c, r, rate = float(state.courant), float(state.r), float(state.reaction)
-    if "value" in equation.end_kinds and (c or r):
+    state = max(frozen_states(equation, timing), key=lambda s: _growth(s, timing))
+    c, r, rate = float(state.courant), float(state.r), _growth(state, timing)
+    if state.plain and any(end.given(0) for end in equation.ends) and (c or r):
         rate -= r * (math.pi / timing.n) ** 2 + c**2 / (4 * r) if r else math.inf
     return max(rate, 0.0)
 
@@ -77,17 +89,27 @@ def deciding_state(method: Method, equation: Equation, timing: Timing) -> Frozen
     return states[0] if len(states) == 1 else max(states, key=badness)
 
 
-def radius_of(method: Method, equation: Equation, timing: Timing, closure: str) -> float:
-    ends = (equation.boundary, closure, matrix_size(timing.n))
-    return max(spectral_radius(method, s, *ends) for s in felt_at_ends(method, equation, timing))
-
-
-def felt_at_ends(method: Method, equation: Equation, timing: Timing) -> list[Frozen]:
-    """The fastest state, with the most and the least damping that any state has."""
+def felt_at_ends(
+    method: Method, equation: Equation, timing: Timing
+) -> list[tuple[Frozen, Boundary]]:
+    """The fastest state, with the most and the least damping that any has; and its ends."""
     states = _states(method, equation, timing)
-    fastest = [s for s in states if s.courant == states[0].courant]
-    rates = [float(s.reaction) for s in fastest]
-    return [replace(states[0], reaction=rate) for rate in dict.fromkeys((max(rates), min(rates)))]
+    found = [max(states, key=lambda s: float(s.size))]
+    if equation.law.count > 1 and equation.law.order == 1 and equation.law.varies_with:
+        # A wall suits only a state at rest, so each end is judged with its own.
+        x, u = equation.grid(timing.n), equation.starting_level(timing.n)
+        inside = equation.inside(x)
+        each = equation.frozen(x[inside], equation.t_start, u[:, inside])
+        own = [each[end.index].refined(1 / timing.dx, 1 / timing.dt) for end in equation.ends]
+        own = [replace(s, leeway=_growth(s, timing), peak=found[0].peak) for s in own]
+        apart = zip(own, equation.ends, strict=True) if own[0] != own[1] else [(own[0], None)]
+        return [(s, Boundary.of(equation, timing, s, only)) for s, only in apart if s.size]
+    if states[0].plain:
+        fastest = [s for s in states if s.courant == states[0].courant]
+        first = max(fastest, key=lambda s: float(s.r))
+        rates = [float(s.reaction) for s in fastest]
+        found = [first.with_term(0, rate) for rate in dict.fromkeys((max(rates), min(rates)))]
+    return [(state, Boundary.of(equation, timing, state)) for state in found if state.size]
 
 
 def judge(method: Method, equation: Equation, timing: Timing, closure: str) -> Judgement:
@@ -105,21 +127,25 @@ def judge(method: Method, equation: Equation, timing: Timing, closure: str) -> J
             )
 
     radius = None
-    if equation.boundary != "periodic" and (state.courant or state.r or timing.courant):
-        ends = (equation.boundary, closure, matrix_size(timing.n))
-        radius = radius_of(method, equation, timing, closure)
-        for other in felt_at_ends(method, equation, timing):
-            own = _room(bounded_limit(method, other.direction, *ends), other)
-            if cause is None and own > 1 and spectral_radius(method, other, *ends) > 1 + SLACK:
+    for other, boundary in felt_at_ends(method, equation, timing) if equation.ends else ():
+        if not equation.law.order:
+            break
+        ends = (boundary, closure)
+        radius = max(radius or 0.0, spectral_radius(method, other, *ends))
+        own = _room(bounded_limit(method, other.direction, *ends), other)
+        if cause is None and grows(method, other, *ends):
+            cause = "boundary"
+            if own > 1:
                 own = _room(bounded_limit(method, other.direction, *ends, other.measure), other)
-            room = min(room, own)
-        cause = cause or ("boundary" if radius > 1 + SLACK else None)
+        room = min(room, own)
 
     rate = _own_growth(equation, timing)
     if rate and (most := growth_limit(method)) is not None:
         room, cause = min(room, most / rate), cause or ("source" if rate > most else None)
     if rate and cause in (None, "source"):
-        growth = replace(growth, gain=peak(method, replace(state, reaction=rate))[0])
+        most_growing = max(frozen_states(equation, timing), key=lambda s: _growth(s, timing))
+        whole = state.with_term(0, rate) if state.plain else most_growing
+        growth = replace(growth, gain=peak(method, whole)[0])
     elif not growth.grows:
         gains = (interior_growth(method, s).gain for s in _states(method, equation, timing))
         growth = replace(growth, gain=max(gains))

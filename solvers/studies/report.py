@@ -7,7 +7,7 @@ import pandas as pd
 from solvers.experiment import Experiment
 from solvers.studies.caveats import caveats
 from solvers.studies.verdict import verdict_notes, verdicts
-from solvers.theory.matrix import matrix_size
+from solvers.theory.model import matrix_size
 from solvers.theory.modified import modified_equation
 
 
@@ -33,7 +33,10 @@ def stability(experiment: Experiment) -> pd.DataFrame:
             "maximum_principle": verdict.keeps_maximum_principle,
         }
         if radius is not None:
-            row.update(spectral_radius=radius, matrix_n=matrix_size(experiment.n))
+            row.update(
+                spectral_radius=radius,
+                matrix_n=matrix_size(experiment.n, experiment.equation.law.count),
+            )
         rows.append(row | {"dt_limit": verdict.dt_limit, "notes": list(notes)})
     table = pd.DataFrame(rows).astype({"limit": float, "dt_limit": float})
     table.attrs["notes"] = notes

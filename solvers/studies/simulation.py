@@ -1,6 +1,6 @@
 """Runs an experiment and measures each scheme against the exact solution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +22,8 @@ from solvers.studies.verdict import Verdict, verdicts
 class Result:
     """One scheme's run. `u` and the errors are those at the end, or None if it diverged.
 
-    An error is also None where the reference run is not accurate enough to measure it.
+    `u` and `frames` are the first field's; `errors` take all the fields together. An error is
+    also None where the reference run is not accurate enough to measure it.
     """
 
     method: Method
@@ -30,6 +31,8 @@ class Result:
     errors: dict[str, float | None]
     diverged_at: float | None = None
     message: str | None = None
+    field_frames: dict[str, Array] = field(default_factory=dict)  # psi as psi.re and psi.im
+    field_errors: dict[str, dict[str, float | None]] = field(default_factory=dict)
 
     @property
     def scheme(self) -> str:
@@ -47,6 +50,11 @@ class Result:
     def u(self) -> Array | None:
         return self.frames[-1] if self.diverged_at is None else None
 
+    @property
+    def fields(self) -> dict[str, Array | None]:
+        ended = self.diverged_at is None
+        return {name: frames[-1] if ended else None for name, frames in self.field_frames.items()}
+
 
 @dataclass(frozen=True)
 class Simulation:
@@ -59,6 +67,7 @@ class Simulation:
     reference_notes: tuple[str, ...]
     results: tuple[Result, ...]
     tracks: tuple[Track, ...] = ()
+    exact_states: Array = field(default_factory=lambda: np.empty(0))  # by time, component and point
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
@@ -86,6 +95,14 @@ class Simulation:
     def exact(self) -> Array:
         return np.asarray(self.exact_frames[-1])
 
+    @property
+    def exact_field_frames(self) -> dict[str, Array]:
+        return _by_name(self.experiment, self.exact_states)
+
+    @property
+    def exact_fields(self) -> dict[str, Array]:
+        return {name: frames[-1] for name, frames in self.exact_field_frames.items()}
+
     def __getitem__(self, scheme: str) -> Result:
         """By id; "icn+active" names an extrapolated run when its plain twin is there too."""
         by_id = {result.scheme: result for result in self.results}
@@ -94,6 +111,7 @@ class Simulation:
     def to_dict(self) -> dict[str, Any]:
         timing = self.experiment.timing
         keys = ("scheme", "richardson", "status", "diverged_at", "message", "u", "errors")
+        more = ("fields", "field_errors")
         return {
             "x": self.x,
             "t": self.t,
@@ -104,8 +122,15 @@ class Simulation:
             "exact": self.exact,
             "reference": self.reference,
             "notes": list(self.notes),
-            "results": [{key: getattr(result, key) for key in keys} for result in self.results],
+            "results": [
+                {key: getattr(result, key) for key in keys + more} for result in self.results
+            ],
+            "exact_fields": self.exact_fields,
         }
+
+
+def _by_name(experiment: Experiment, states: Array) -> dict[str, Array]:
+    return {name: states[:, k] for k, name in enumerate(experiment.equation.law.shown)}
 
 
 def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> Simulation:
@@ -142,21 +167,34 @@ def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simu
     reference = reference_for(equation, timing, tuple(steps.tolist()), ends, experiment.norm)
     results = []
     for method, track in zip(experiment.methods, tracks, strict=True):
-        if track.stopped is None:
-            results.append(Result(method, track.frames, reference.errors(track.frames[-1], timing)))
-            continue
-        when = equation.t_start + track.stopped * timing.dt
-        message = stop_message(track, when)
-        results.append(Result(method, track.frames, dict.fromkeys(NORMS), when, message))
+        when = None if track.stopped is None else equation.t_start + track.stopped * timing.dt
+        fields = equation.law.fields
+        *each, errors = (
+            reference.errors(track.frames[-1], timing, k) if when is None else dict.fromkeys(NORMS)
+            for k in (*range(len(fields) * (len(fields) > 1)), -1)
+        )
+        results.append(
+            Result(
+                method,
+                track.frames[:, 0],
+                errors,
+                when,
+                None if when is None else stop_message(track, when),
+                _by_name(experiment, track.frames),
+                {f.name: own for f, own in zip(fields, each or [errors], strict=True)},
+            )
+        )
+    exact = reference.frames.copy()
     withheld = _withheld(experiment, results) if reference.doubts else []
     return Simulation(
         experiment,
         equation.grid(timing.n),
         steps,
         times_of(equation, timing, steps),
-        reference.frames.copy(),
+        exact[:, 0],
         reference.kind,
         (*equation.warnings, *filter(None, [reference.note]), *withheld),
         tuple(results),
         tuple(tracks),
+        exact,
     )

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.experiment import Experiment
-from solvers.runs.course import fate, solution_scale, value_range
+from solvers.runs.course import fate, solution_scales, value_range
 from solvers.runs.effort import march_seconds
 from solvers.runs.features import overdetermined
 from solvers.runs.freezing import frozen_states
 from solvers.runs.march import end_states
-from solvers.runs.track import Track, stop_message
+from solvers.runs.track import NEGATIVE, Track, stop_message
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.effect import effect
 from solvers.studies.judgement import Judgement, judge
-from solvers.theory.matrix import SLACK, matrix_size
+from solvers.theory.matrix import SLACK
+from solvers.theory.model import matrix_size
 from solvers.theory.order import inconsistency
 from solvers.theory.stability import growth_factor
 
@@ -73,9 +74,9 @@ def _cause(method: Method, found: Judgement, timing: Timing) -> str | None:
         where = "in the mean"
     else:
         where = "at wavelength " + f"{2 * math.pi / growth.xi:.1f}".removesuffix(".0") + "Δx"
-    if found.state.courant * timing.courant < 0 or (
-        method.scheme.id == "custom" and found.state.courant != timing.courant
-    ):
+    other = not math.isclose(found.state.courant, timing.courant)
+    turned = found.state.courant * timing.courant < 0 and found.state.plain
+    if turned or (method.scheme.id == "custom" and other):
         where += f" where c = {found.state.courant:.3g}".replace("-", "−")
     if growth.double_root:
         return f"grows in proportion to time, {where} (a double root)"
@@ -97,9 +98,10 @@ def _limit_words(found: Judgement, timing: Timing) -> str:
 def _maximum_principle(experiment: Experiment, method: Method) -> float | None:
     """The r up to which it is guaranteed, where that is known."""
     equation, bound = experiment.equation, method.scheme.maximum_principle
-    pure = equation.nu > 0 and experiment.timing.courant == 0 and not equation.has_flux
+    pure = set(equation.law.coefficients) == {(("2",), 0, 0)} and not equation.law.varies_with
+    pure = pure and equation.law.count == 1 and not any(c.coupled for _, c in equation.conditions)
     plain = method.space == "central2" and method.richardson == "off"
-    known = bound and pure and plain and "u" not in equation.source.names
+    known = bound and pure and plain
     return float(bound(method.knobs)) if bound and known else None
 
 
@@ -108,8 +110,10 @@ def _mishap(experiment: Experiment, track: Track) -> str | None:
     equation, timing = experiment.equation, experiment.timing
     if track.stopped is not None:
         return stop_message(track, equation.t_start + track.stopped * timing.dt)
-    size = max(solution_scale(equation, timing.n), *np.abs(value_range(equation, timing.n)))
-    reached = np.abs(track.frames[-1]).max() / size
+    sizes = np.max(
+        [solution_scales(equation, timing.n), *np.abs(value_range(equation, timing.n))], 0
+    )
+    reached = (np.abs(track.frames[-1]).max(axis=1) / sizes)[: len(equation.law.shown)].max()
     return f"reaches {reached:.3g} times the solution's size" if reached > ASTRAY else None
 
 
@@ -133,12 +137,13 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
     elif stable and trial is not None and (mishap := _mishap(experiment, trial)):
         words = f"{mishap}, though by linear theory it is {words}"
         # A failed solve, or too much of a growth that is real, is a fault but no instability.
-        stable = bool(trial.failure or (found.own_growth and trial.stopped is None))
+        failed = trial.failure and NEGATIVE not in trial.failure
+        stable = bool(failed or (found.own_growth and trial.stopped is None))
     elif stable and overdetermined(equation):
         words += "; but the value at the outflow is ill-posed"
-    elif stable and trial is None and not equation.linear:
+    elif stable and trial is None and not equation.law.linear:
         words += ", once linearised"
-    elif stable and found.own_growth and equation.linear:
+    elif stable and found.own_growth and equation.law.linear:
         words += (
             f"; the equation itself grows {factor(math.exp(min(found.own_growth, 300)))} a step"
         )
@@ -179,18 +184,23 @@ def verdict_notes(experiment: Experiment, found: Sequence[Verdict]) -> list[str]
     """What the verdicts are, and are not, about."""
     equation, timing, notes = experiment.equation, experiment.timing, []
     states = frozen_states(equation, timing)
-    if not equation.linear:
-        low, high = value_range(equation, timing.n)
+    if not equation.law.linear and equation.law.count > 1:
+        notes.append(
+            "Verdicts are for the linearised equations, at the worst state that they reach."
+        )
+    elif not equation.law.linear:
+        (low,), (high,) = value_range(equation, timing.n)
+        low, high = (v * (abs(v) > 1e-9 * (high - low)) + 0.0 for v in (low, high))
         known = " as far as it could be followed" if fate(equation) != "ends" else ""
-        span = f"u from {low:.3g} to {high:.3g}{known}".replace(" -", " −")
+        span = f"{equation.law.labels[0]} from {low:.3g} to {high:.3g}{known}".replace(" -", " −")
         notes.append(f"Verdicts are for the linearised equation, at its worst for {span}.")
     elif len(states) > 1:
         notes.append("Verdicts are for the equation frozen at its worst place and time.")
     if timing.cfl and abs(states[0].courant) > 1.02 * timing.cfl:
         times = abs(states[0].courant) / timing.cfl
         notes.append(f"The wave speed reaches {times:.3g} times that which CFL refers to.")
-    if equation.boundary != "periodic":
-        size = matrix_size(experiment.n)
+    if any(v.found.radius is not None for v in found):
+        size = matrix_size(experiment.n, equation.law.count)
         notes.append(f"Verdicts include the boundary, from the step's matrix at N = {size}.")
         if any(v.found.cause == "interior" and (v.found.radius or 2) <= 1 + SLACK for v in found):
             notes.append(

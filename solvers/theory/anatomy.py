@@ -1,5 +1,6 @@
 """A step taken apart: its formulas, its stencil and its cost, each by running the step."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -82,7 +83,7 @@ def _transcript(method: Method, weights: Weights) -> tuple[_Transcript, list[str
 def update_formulas(method: Method, timing: Timing) -> list[tuple[str, str]]:
     """Captions and LaTeX, with the current weights filled in."""
     blocks = [("", method.scheme.formula)]
-    if method.scheme.method_of_lines:
+    if not method.scheme.formula:
         cycle = method.cycle(timing.courant)
         captions = ["Odd steps", "Even steps"] if len(cycle) > 1 else [""]
         lines = (r" \\ ".join(_transcript(method, weights)[1]) for weights in cycle)
@@ -98,8 +99,8 @@ def update_formulas(method: Method, timing: Timing) -> list[tuple[str, str]]:
 
 def cost_per_step(method: Method, timing: Timing) -> tuple[int, int]:
     """Operator evaluations and solves, each over n points. A nonlinear solve counts once."""
-    evaluations, solves = 1, int(method.scheme.implicit)
-    if method.scheme.method_of_lines:
+    evaluations, solves = 1 + method.scheme.partitioned, int(method.scheme.implicit)
+    if not method.scheme.formula:
         counted = _transcript(method, method.cycle(timing.courant)[0])[0]
         evaluations, solves = counted.evaluations, counted.solves
     grids = 1 if method.richardson == "off" else 5  # two more steps, on twice the points
@@ -128,7 +129,7 @@ class StencilPoint:
 
 
 def stencil(method: Method, timing: Timing) -> list[StencilPoint]:
-    """The plain scheme's first step as one linear relation between grid values."""
+    """The plain scheme's first step on a single field, as one relation between grid values."""
     count = 128
     xi = 2 * np.pi * np.arange(count) / count
     modes = _NewLevel(timing.frozen, xi, method.space)
@@ -138,10 +139,8 @@ def stencil(method: Method, timing: Timing) -> list[StencilPoint]:
         symbols[level] = method.scheme.step(modes, u, 0.0, 1.0, weights) * modes.divisor
     symbols[1] = modes.divisor * one
     # A compact operator is local only once its left-hand sides are multiplied through.
-    space = SPACES[method.space]
-    mass = (space.first.mass_symbol(xi) if timing.courant else 1) * (
-        space.second.mass_symbol(xi) if timing.r else 1
-    )
+    links = {link for chain in timing.frozen.terms for link in chain}
+    mass = math.prod(SPACES[method.space].stencils[link].mass_symbol(xi) for link in links)
     evaluations, solves = cost_per_step(method.plain, timing)
     mass = mass ** (1 if solves else evaluations)
     rows = {level: np.fft.fft(symbol * mass).real / count for level, symbol in symbols.items()}

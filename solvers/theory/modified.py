@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.cache import cached
+from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.space.frozen import Frozen
 from solvers.space.timing import Timing
 from solvers.theory.gain import long_wave_gain, roots
 
@@ -27,10 +27,12 @@ def _coefficient_round_off(method: Method, frozen: Frozen, radius: float) -> Arr
 def log_gain_series(method: Method, frozen: Frozen) -> Array | None:
     """The aₘ in log g = Σ aₘ (iξ)ᵐ, by Cauchy's integral round a circle of complex ξ.
 
-    Terms below round-off are exactly 0. None if g has no logarithm near ξ = 0.
+    Terms below round-off are exactly 0. None if g has no logarithm near ξ = 0, or a complex one.
     """
     courant, r = frozen.courant, frozen.r
-    radius = 0.4 / max(1.0, abs(courant), 1.5 * np.sqrt(r))
+    radius = 0.4 / max(
+        1.0, abs(courant), 1.5 * np.sqrt(r), 0 if frozen.plain else frozen.size ** (1 / 3)
+    )
     for _ in range(12):
         with np.errstate(all="ignore"):
             log = np.log(long_wave_gain(method, frozen, -1j * radius * CIRCLE))
@@ -38,6 +40,8 @@ def log_gain_series(method: Method, frozen: Frozen) -> Array | None:
         # The upper half stands for negative powers, which an analytic function has none of.
         noise = np.abs(terms[len(CIRCLE) // 2 :]).max()
         if noise < 1e-15 * (4 + r + abs(courant)) and abs(terms[0].imag) < 1e-9:
+            if np.abs(terms[:TERMS].imag).max() > 1e-6 * np.abs(terms[:TERMS]).max() + 1e-14:
+                return None  # as for Schrödinger's equation
             series = terms[:TERMS].real
             floor = max(8 * noise, 4e-16) + _coefficient_round_off(method, frozen, radius)
             series[np.abs(series) < floor] = 0
@@ -54,13 +58,26 @@ def modified_equation(method: Method, timing: Timing) -> dict[int, float] | None
     return {m: float(a * timing.dx**m / timing.dt) for m, a in enumerate(series)}
 
 
+def own_series(frozen: Frozen) -> Array:
+    """The series that the equation itself has, for its fastest family."""
+    if frozen.count == 1:
+        return np.array([frozen.matrix(m)[0, 0] for m in range(TERMS)])
+    radius = 0.4
+    for _ in range(30):
+        terms = np.fft.fft(frozen.family(-1j * radius * CIRCLE)) / len(CIRCLE)
+        if np.abs(terms[len(CIRCLE) // 2 :]).max() <= 1e-14 * np.abs(terms).max():
+            break
+        radius /= 2
+    series = np.where(np.abs(terms) > 1e-13 * np.abs(terms).max(), terms.real, 0)[:TERMS]
+    return np.asarray(series / radius ** np.arange(TERMS))
+
+
 def error_series(method: Method, frozen: Frozen) -> Array | None:
     """The series of log g, less that of the exact solution's gain."""
     series = log_gain_series(method, frozen)
     if series is None:
         return None
-    own = np.zeros(TERMS)
-    own[1:3] = -frozen.courant, frozen.r
+    own = own_series(frozen)
     noise = (1e-9 + 1e-13 * frozen.r**2) * np.abs(own) + 1e-13 * (own != 0)
     return np.where(np.abs(series - own) > noise, series - own, 0.0)
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.problems.equation import Equation
+from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
+from solvers.space.characteristics import end_kind
 from solvers.space.closures import CLOSURES
-from solvers.space.frozen import Frozen
 from solvers.space.stencils import SPACES
 from solvers.space.system import System
 from solvers.space.timing import Timing
-from solvers.theory.gain import long_wave_gain
+from solvers.theory.gain import has_region, long_wave_gain
 from solvers.theory.modified import TERMS, error_series, modified_equation
 
 
@@ -55,7 +56,7 @@ def derived_order(method: Method, frozen: Frozen, space: int, time: int) -> int 
     if space == 1:
         errors = np.abs(np.diff(rates))
     else:
-        errors = np.abs(np.array(rates[:2]) + 1j * frozen.courant * xi + frozen.r * xi**2)
+        errors = np.abs(np.array(rates[:2]) - frozen.family(np.array([xi])))
     if errors[1] < 3e-15:
         return None
     return max(0, round(math.log2(max(errors[0], 1e-300) / errors[1])))
@@ -68,7 +69,9 @@ def ladder_objection(method: Method, refine: str) -> str | None:
     tied = "dx" in method.scheme.reads or method.richardson != "off"
     if not tied and not method.scheme.method_of_lines:
         # As Δt → 0 a step must leave every mode alone, which Lax–Friedrichs's mean does not.
-        tied = bool(abs(long_wave_gain(method, Frozen(1e-9, 1e-9), np.array([1.0]))[0] - 1) > 1e-6)
+        tied = bool(
+            abs(long_wave_gain(method, Frozen.of(1e-9, 1e-9), np.array([1.0]))[0] - 1) > 1e-6
+        )
     return "needs a grid ladder" if tied else None
 
 
@@ -85,7 +88,11 @@ class _Impulse(System):
 def closure_cap(method: Method, equation: Equation, closure: str) -> int | None:
     """The highest order in Δt that the outflow closure allows on a fixed grid."""
     scheme = method.scheme
-    if "outflow" not in equation.end_kinds or (scheme.staged and closure == "one-sided"):
+    if not equation.outflow:  # an Euler step may still stand in at the ends
+        free = [end for end in equation.ends if len(end.given(0)) < equation.law.count]
+        opens = scheme.levels == 3 and any(end_kind(equation, end) == "waves" for end in free)
+        return 1 if opens or (free and not scheme.method_of_lines) else None
+    if scheme.staged and closure == "one-sided":
         return None
     if not (CLOSURES[closure].new and scheme.method_of_lines):
         return 1  # it is an Euler step, or lags a level
@@ -101,7 +108,7 @@ def expected_order(
     scheme = method.scheme
     space, time = timing.ladder_factors(refine)
     if not scheme.method_of_lines and (scheme.id == "custom" or refine == "time"):
-        if scheme.id == "custom" and equation.velocity.constant is None:
+        if scheme.id == "custom" and equation.law.varies_with:
             return None  # a Fourier mode says nothing of the terms that a variable speed adds
         return derived_order(method, timing.frozen, space, time)
     in_time = scheme.time_order(method.knobs)
@@ -122,32 +129,34 @@ def expected_order(
         cancelled = method.extrapolation_order
         by_step, by_cell = ([p for p in ps if p != cancelled] for ps in (by_step, by_cell))
     if method.richardson == "active":
-        # Interpolation errs by Δx⁴ in every step; diffusion hands on r times that.
-        caps.append(2 if equation.nu else 4)
+        # Interpolation errs by Δx⁴ in every step; a second derivative takes two orders off that.
+        caps.append(2 if equation.law.order > 1 else 4)
     return min([by_step[0] * int(math.log2(time)), *by_cell, *caps])
 
 
 def _errors_cancel(method: Method, equation: Equation, timing: Timing) -> bool:
     """At one r, such as ⅙ for FTCS, the leading errors in time and space are equal and opposite."""
-    plain = method.scheme.method_of_lines and method.richardson == "off"
-    if not (plain and equation.constant_coefficient and timing.set_by == "r" and not timing.cfl):
+    plain = equation.law.uniform and timing.state == Frozen.of(r=timing.state.r)
+    if not (plain and has_region(method) and timing.set_by == "r"):
         return False
     errors = error_series(method, timing.frozen)
     cancels = errors is not None and abs(errors[4]) < 1e-5 * timing.r
     # A ghost point is second order, unless the solution is even about the end.
-    insulated = all(not np.any(data(equation.times(32))) for data in equation.end_data)
-    return cancels and method.space == "central2" and (equation.boundary != "neumann" or insulated)
+    slopes = (c for _, c in equation.conditions if c.order)
+    insulated = all(not c.coupled and not np.any(c.data(equation.times(32))) for c in slopes)
+    return cancels and method.space == "central2" and insulated
 
 
 def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int]:
-    caps = []
-    if "outflow" in equation.end_kinds:
-        caps.append(CLOSURES[closure].order)
-    if equation.boundary == "neumann" and method.space != "central2":
-        caps.append(2)
-    if equation.boundary == "dirichlet" and method.space != "central2" and not equation.nu:
-        caps.append(3)
-    return caps
+    law, caps = equation.law, [CLOSURES[closure].order] * bool(equation.outflow)
+    if equation.periodic or method.space == "central2":
+        return caps
+    # Only a given value is exact. Ghost points and one-sided rows are second order.
+    moved = [k for k in range(law.count) if law.orders[:, k].max() > 0]
+    if law.order > 2 or any(k not in end.given(0) for end in equation.ends for k in moved):
+        return [*caps, 2]
+    staggered = any("half" in chain for chain, _, _ in law.coefficients)
+    return caps + [3] * (law.order < 2 or staggered)
 
 
 def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
@@ -163,8 +172,8 @@ def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | N
         held = "Δt/Δx" if time == 2 else "r"
         term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
         return f"inconsistent at fixed {held}: a false term, {term}, stays as the grid is refined"
-    posed = {1: -timing.courant * timing.dx / timing.dt, 2: equation.nu}
-    diffuses = equation.nu or 2 in lasting or not (mu[0] or mu[1])
+    posed = {1: -timing.courant * timing.dx / timing.dt, 2: timing.r * timing.dx**2 / timing.dt}
+    diffuses = timing.r or 2 in lasting or not (mu[0] or mu[1])
     solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or diffuses}
     digits = 10 if _written(solved, 4) == _written(posed, 4) else 4
     really, meant = _written(solved, digits), _written(posed, digits)

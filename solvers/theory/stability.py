@@ -7,9 +7,9 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.cache import cached
+from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.space.frozen import Frozen
-from solvers.theory.gain import largest, roots
+from solvers.theory.gain import has_region, largest, roots
 from solvers.theory.modified import log_gain_series
 
 # Even in ξ, with more long waves: weak instabilities start there.
@@ -40,12 +40,17 @@ def _excess(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
     found = roots(method, frozen, xi)
     gain = largest(found)
     noise: Scalar = ROUND_OFF
+    passive = method.richardson == "passive"
     if not method.scheme.method_of_lines:  # typed coefficients cancel, as in (1 + 2r) − 2r cos ξ
         noise = noise * (1 + np.square(frozen.courant) + 4 * frozen.r)
     with np.errstate(all="ignore"):
         if method.scheme.levels == 3:  # close roots are ill-conditioned
-            noise = noise * (1 + 1 / np.fmax(np.abs(found[0] - found[1]), 1e-7))
-        return gain, (gain - 1) / noise
+            gaps = np.abs(np.subtract(*np.split(found, 2))).min(axis=0)
+            noise = noise * (1 + 1 / np.fmax(gaps, 1e-7))
+        elif frozen.count > 1 and not has_region(method.plain if passive else method):
+            gaps = np.sort(np.abs(found[:, None] - found), axis=0)[1].min(axis=0)
+            noise = noise * (1 + 1 / np.fmax(gaps, 1e-7))
+        return gain, (gain - np.exp(frozen.leeway * frozen.scale)) / noise
 
 
 def _around(xi: Array, worst: int) -> Array:
@@ -69,7 +74,8 @@ def peak(method: Method, frozen: Frozen) -> tuple[float, float, float]:
 
 
 def _anti_diffusive(method: Method, frozen: Frozen) -> bool:
-    series = None if frozen.reaction else log_gain_series(method, frozen)
+    bare = frozen == frozen.without_source and (frozen.courant or frozen.plain)
+    series = log_gain_series(method, frozen) if bare else None
     return series is not None and series[0] == 0 and series[2] < -1e-12 * frozen.courant**2
 
 
@@ -123,7 +129,7 @@ def _against_faint_damping(method: Method, unit: Frozen, damping: float) -> Limi
     boost = 1.0
     while len(found) < 2 and boost * damping < 1:
         boost *= 10
-        more = replace(unit, r=boost * unit.r, reaction=boost * unit.reaction)
+        more = unit.damped(boost)
         scale = _searched(method, more).scale if boost * damping > FAINT else 0.0
         if scale and scale * boost * damping > FAINT:
             found.append((boost, scale))
@@ -141,11 +147,12 @@ def step_limit(method: Method, unit: Frozen) -> Limit:
     if unit.size == 0:
         return Limit(None)
     damping = float(max(unit.r, -unit.reaction) / abs(unit.courant)) if unit.courant else 1.0
-    if not damping and all(_anti_diffusive(method, unit.scaled(c)) for c in (1e-3, 0.1)):
+    small = (unit.scaled(c * unit.measure / unit.size) for c in (1e-3, 0.1))
+    if not damping and all(_anti_diffusive(method, step) for step in small):
         return Limit(0.0)
     limit = _searched(method, unit)
     faint = limit.scale is not None and 0 < damping < 1e-2 and limit.scale * damping <= FAINT
-    if faint and step_limit(method, replace(unit, r=0.0, reaction=0.0)).scale == 0:
+    if faint and step_limit(method, unit.damped(0)).scale == 0:
         held = _against_faint_damping(method, unit, damping)
         return replace(held, faint_until=max(held.faint_until, limit.faint_until))
     return limit
@@ -162,8 +169,9 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
     if (limit.scale or 0) < frozen.measure < limit.faint_until or _anti_diffusive(method, frozen):
         return Growth(True, gain, 0.0)
     if method.scheme.levels == 3:
-        one, other = roots(method, frozen, XI)
+        one, other = np.split(roots(method, frozen, XI), 2)
         double = (np.abs(one - other) < 2e-7) & (np.abs(one) > 1 - 2e-7)
+        double = double.any(axis=0)
         if double.any():
             return Growth(True, gain, float(XI[double.argmax()]), double_root=True)
     return Growth(False, gain, xi)
@@ -171,7 +179,7 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
 
 def growth_factor(method: Method, rate: Scalar) -> Array:
     """What one step multiplies the solution of u′ = σu by."""
-    found = roots(method, Frozen(reaction=rate), np.zeros(1))
+    found = roots(method, Frozen.of(reaction=1.0).scaled(rate), np.zeros(1))
     return np.asarray(np.choose(np.nan_to_num(np.abs(found)).argmax(axis=0), found).real)
 
 
@@ -181,6 +189,8 @@ def growth_limit(method: Method) -> float | None:
 
     An implicit step has a pole, at σ = 1/θ, and past it a growing solution flips or dies.
     """
+    if method.scheme.partitioned:
+        return None
     rates = np.geomspace(0.01, 300, 64)
     for _ in range(5):
         factor = growth_factor(method, rates)

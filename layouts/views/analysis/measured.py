@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from layouts.asks.protocol import Json
+from layouts.figures.panes import field_title, in_greek
 from layouts.figures.plot import axis, blank, curve, decades, extent, figure, padded, scheme_curve
 from layouts.figures.style import EXACT_LINE, colour_of
 from layouts.page.components import labelled, note, sci, table
@@ -18,7 +19,16 @@ def _in_time(found: Histories, title: str, *names: str) -> Json:
     data, ends = [], []
     for name in names:
         first = name == names[0]
-        data.append(curve(times, found.exact[name], EXACT_LINE, "Exact", "f8", showlegend=first))
+        data.append(
+            curve(
+                times,
+                found.exact[name],
+                EXACT_LINE,
+                found.run.reference.title(),
+                "f8",
+                showlegend=first,
+            )
+        )
         for result, measured in zip(results, found.measured, strict=True):
             data.append(
                 scheme_curve(result.method, times, measured[name], dtype="f8", showlegend=first)
@@ -30,12 +40,15 @@ def _in_time(found: Histories, title: str, *names: str) -> Json:
         [source[name] for source in (found.exact, *found.measured) for name in names]
     )
     # A run that blows up leaves the frame, and round-off is not magnified to look like a trend.
-    height = extent(np.abs(found.run.exact_frames))[1]
-    size = max(*np.abs(extent([found.exact[name] for name in names])), 1e-3 * height)
+    height = extent(np.abs(found.exact["max"]) + np.abs(found.exact["min"]))[1] or 1.0
+    size = max(
+        *np.abs(extent([found.exact[name] for name in names])),
+        1e-3 * height * (names != ("energy",)),
+    )
     tame = [
         np.abs(measured[name]).max()
-        for result, measured in zip(results, found.measured, strict=True)
-        if np.abs(result.frames).max() <= 3 * height
+        for measured in found.measured
+        if np.abs([measured["max"], measured["min"]]).max() <= 3 * height
         for name in names
     ]
     top = max([3 * size, *tame])
@@ -67,7 +80,12 @@ def history_figures(found: Histories) -> Json:
         )
     return {
         "norm-plot": norm,
-        "mass-plot": _in_time(found, "Mass ∫u dx", "mass"),
+        "mass-plot": _in_time(
+            found, f"Mass ∫{field_title(found.run.experiment.equation.law, found.field)} dx", "mass"
+        ),
+        "energy-plot": _in_time(found, in_greek(found.energy_title), "energy")
+        if found.energy_title
+        else blank("θ-Lab knows no energy<br>for this equation."),
         "variation-plot": _in_time(found, "Total variation", "variation"),
         "extrema-plot": _in_time(found, "Maximum and minimum", "max", "min"),
     }
@@ -77,7 +95,7 @@ def prediction_note(found: Histories) -> Any:
     if found.predicted_l2 is None:
         return note(
             "Lines are stepped runs. Von Neumann analysis predicts the norm only for a periodic "
-            "problem with constant coefficients and no source."
+            "problem with constant coefficients and no forcing."
         )
     gaps = [
         np.abs(predicted - measured["l2"]) / (measured["l2"] + 1e-300)

@@ -26,6 +26,7 @@ from solvers.schemes.method import Method
 from solvers.studies.judgement import deciding_state
 from solvers.studies.verdict import Verdict
 from solvers.theory.anatomy import stencil, update_formulas
+from solvers.theory.gain import has_region
 from solvers.theory.modified import modified_equation
 from solvers.theory.stability import interior_growth
 from solvers.theory.waves import (
@@ -33,7 +34,7 @@ from solvers.theory.waves import (
     Branch,
     data_spectrum,
     dispersion,
-    has_region,
+    families,
     operator_eigenvalues,
     stability_region,
 )
@@ -42,6 +43,9 @@ Waves = list[tuple[Method, Branch]]
 
 
 def _branch_curve(method: Method, branch: Branch, x: Any, y: Any, **more: Any) -> Json:
+    if branch.physical and branch.family:
+        line = line_of(method) | {"width": 1.2}
+        return curve(x, y, line, f"{method.name}, family {branch.family + 1}", **more)
     if branch.physical:
         return curve(x, y, line_of(method), method.name, **more)
     return curve(x, y, line_of(method) | {"width": 1}, f"{method.name}, second root", **more)
@@ -52,13 +56,13 @@ def _against_xi(
 ) -> Json:
     stride = 1 if len(waves) <= 6 else 2 if len(waves) <= 14 else 8  # keeps a drag's answer small
     even = {"x": None, "x0": 0, "dx": stride * np.pi / (len(WAVENUMBERS) - 1)}
-    data = [spectrum, curve(WAVENUMBERS, exact, EXACT_LINE, "Exact")]
+    data = [spectrum, *(curve(WAVENUMBERS, y, EXACT_LINE, "Exact") for y in exact)]
     at_four = []
     for (method, branch), y in zip(waves, values, strict=True):
         data.append(_branch_curve(method, branch, [], y[::stride]) | even)
-        if branch.physical:
+        if branch.physical and not branch.family:
             at_four.append(f"{method.name} {y[len(y) // 2]:.3g}")
-    low, high = extent([*values, exact])
+    low, high = extent([*values, *exact])
     shown = [max(low, bounds[0]), min(high, bounds[1])]
     room = 0.06 * (shown[1] - shown[0]) + 0.002
     return figure(
@@ -88,22 +92,21 @@ def wave_figures(experiment: Experiment) -> Json:
         "marker": {"color": "rgba(136,146,160,0.4)"},
     }
     gains = [np.abs(branch.gain) for _, branch in waves]
-    decay, one = (
-        np.exp(min(frozen.reaction, 300) - timing.r * WAVENUMBERS**2),
-        np.ones_like(WAVENUMBERS),
-    )
+    rates, shown = families(frozen)
+    decay, one = np.exp(np.minimum(rates[shown].real, 300)), [np.ones_like(WAVENUMBERS)]
+    exact = "a" if frozen.plain else "exact"
     figures = {
         "dissipation-plot": _against_xi(waves, gains, decay, spectrum, "|g|", [0, 2]),
         "gain-plot": _gain_plane(waves),
     }
     for id, field, title in (
-        ("phase-speed-plot", "phase_speed", "Phase speed / a"),
-        ("group-velocity-plot", "group_velocity", "Group velocity / a"),
+        ("phase-speed-plot", "phase_speed", f"Phase speed / {exact}"),
+        ("group-velocity-plot", "group_velocity", f"Group velocity / {exact}"),
     ):
         values = [getattr(branch, field) for _, branch in waves]
         figures[id] = (
             _against_xi(waves, values, one, spectrum, title, [-3, 3])
-            if frozen.courant
+            if rates.imag.any()
             else blank("Nothing travels in this problem.")
         )
     return figures
@@ -152,6 +155,10 @@ def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
 
 
 def stencil_figure(experiment: Experiment, method: Method) -> Json:
+    if experiment.equation.law.count > 1:
+        return blank(
+            "With several unknowns at a point<br>each weight is a matrix: see the formulas."
+        )
     points = stencil(method, experiment.timing)
     cells, levels = [p.cells for p in points], [p.level for p in points]
     left, right = min(*cells, -1), max(*cells, 1)
@@ -219,4 +226,7 @@ def modified_latex(experiment: Experiment, method: Method) -> Any:
     general = r"u_t = -a\,u_x + \mu_2\,u_{xx} + \mu_3\,u_{xxx} + \mu_4\,u_{xxxx} + \cdots"
     terms = terms.replace(r" 1\,", " ").removeprefix(" +")
     own = typeset(rf"u_t = {terms or 0} + \cdots")
-    return [typeset(general), note(f"For {method.name} at these settings:"), own] if mu else []
+    whose = ", with u the fastest family's amplitude" * (experiment.equation.law.count > 1)
+    return (
+        [typeset(general), note(f"For {method.name} at these settings{whose}:"), own] if mu else []
+    )

@@ -1,5 +1,6 @@
 """The Analysis view's components, and the stages in which it fills."""
 
+import math
 from typing import Any
 
 from dash import html
@@ -7,9 +8,12 @@ from dash import html
 from layouts.asks.admission import admitted, frames_within
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
+from layouts.figures.panes import field_index
 from layouts.figures.spacetime import QUANTITIES, spacetime
 from layouts.page.components import (
     attributes,
+    field_buttons,
+    field_slot,
     labelled,
     note,
     page_button,
@@ -40,7 +44,9 @@ def layout() -> list[Any]:
         **attributes(aria_label="Scheme in focus"),
     )
     return [
-        html.Div([legend, slot("analysis-notes")], className="full bar"),
+        html.Div(
+            [legend, field_slot("analysis-fields"), slot("analysis-notes")], className="full bar"
+        ),
         plot_panel("Dissipation", "dissipation-plot"),
         plot_panel("Phase speed", "phase-speed-plot"),
         plot_panel("Group velocity", "group-velocity-plot"),
@@ -67,10 +73,11 @@ def layout() -> list[Any]:
             className="wide",
         ),
         plot_panel("Mass", "mass-plot"),
+        plot_panel("Energy", "energy-plot"),
         plot_panel("Total variation", "variation-plot"),
         plot_panel("Extrema", "extrema-plot"),
         plot_panel("Error against work", "work-plot"),
-        panel("Which is cheapest?", slot("work-table"), className="wide"),
+        panel("Which is cheapest?", slot("work-table")),
     ]
 
 
@@ -80,14 +87,22 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
     if any(method.scheme.levels == 3 for method in experiment.methods):
         notes.append("A thin line is a three-level scheme's second root.")
     circle = "A curve that leaves the circle grows."
-    if any(state.reaction > 0 for state in frozen_states(experiment.equation, experiment.timing)):
+    if any(
+        state.growth(2 * math.pi / experiment.n) > 0
+        for state in frozen_states(experiment.equation, experiment.timing)
+    ):
         circle = "The source lets the true solution grow, so a stable curve may leave the circle."
     if experiment.richardson == "passive":
         notes.append("Passive extrapolation has no single gain; these curves are its first step's.")
         circle = "A passive result is not fed back, so it may leave the circle and stay stable."
     if not experiment.equation.diagonal:
         notes.append("Theory is for the linear periodic equation, frozen at its worst.")
-    if "u" in experiment.equation.source.names:
+    law, state = experiment.equation.law, experiment.timing.state
+    if law.count > 1:
+        notes.append(
+            "Speeds are over each family's exact one; the modified equation is the fastest's."
+        )
+    if state != state.without_source:
         notes.append("The stencil and the modified equation leave out the source.")
     found = verdicts(experiment)
     notes += [*instability(found), *caveats(experiment, found)]
@@ -103,6 +118,7 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
             page_button(labelled(m), "focus", m.key, m == focus, className="chip")
             for m in experiment.methods
         ]
+        children["analysis-fields"] = field_buttons(law, ask.field, stack=False)
         children["modified-latex"] = theory.modified_latex(experiment, focus)
         children["formulas"] = theory.formulas(experiment, focus)
     figures = theory.wave_figures(experiment)
@@ -114,9 +130,11 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
 def _histories(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     frames = frames_within(experiment, hosting.budget, 120, fast=False)
     with admitted(experiment, run_cost(experiment, frames, fast=False), hosting.budget):
-        found = histories(experiment, frames)
+        found = histories(experiment, frames, field_index(experiment.equation.law, ask.field))
     quantity = ask.quantity if ask.quantity in QUANTITIES else "solution"
-    picture = spacetime(found.run, found.run[ask.method_in(experiment).key], quantity)
+    picture = spacetime(
+        found.run, experiment.methods.index(ask.method_in(experiment)), quantity, ask.field
+    )
     return Piece(
         {
             "prediction-note": measured.prediction_note(found),

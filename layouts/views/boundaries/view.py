@@ -24,21 +24,33 @@ from layouts.page.components import (
 from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
+from solvers.problems.conditions import is_condition
 from solvers.space.closures import CLOSURES
-from solvers.space.frozen import Frozen
 from solvers.studies.budget import run_cost
 from solvers.studies.judgement import felt_at_ends, unstable_inside
 from solvers.studies.simulation import simulate
-from solvers.theory.matrix import SLACK, eigenvalues, matrix_size
+from solvers.theory.matrix import SLACK, eigenvalues, grows
+from solvers.theory.model import matrix_size
 from solvers.theory.stability import step_limit
 
 CLASSICS = ("leapfrog", "crank-nicolson")
 CARRIED = ("theta", "theta1", "theta_o", "iterations", "cfl", "space", "closure", "richardson")
 
 
+def _own_ends(experiment: Experiment) -> bool:
+    """Whether the ends are the user's own, with no closure to choose."""
+    equation = experiment.equation
+    typed = (
+        experiment.pde is not None
+        or is_condition(experiment.left)
+        or is_condition(experiment.right)
+    )
+    return bool(typed and equation.ends and equation.law.order and not equation.outflow)
+
+
 def _base(experiment: Experiment) -> dict[str, object]:
     """The experiment's settings if it has an outflow end; else its choices on `inflow`."""
-    if "outflow" in experiment.equation.end_kinds:
+    if experiment.equation.outflow or _own_ends(experiment):
         return experiment.settings() | {"with_plain": False}
     fits = {"n": experiment.n >= 4, "t_end": experiment.t_end <= 20}
     names = [*CARRIED, *(name for name in experiment.settings() if fits.get(name))]
@@ -46,7 +58,7 @@ def _base(experiment: Experiment) -> dict[str, object]:
 
 
 def _ids(experiment: Experiment) -> list[str]:
-    return list(dict.fromkeys([*CLASSICS, *experiment.schemes]))
+    return list(dict.fromkeys([*CLASSICS * (not _own_ends(experiment)), *experiment.schemes]))
 
 
 def played(ask: Ask, experiment: Experiment) -> Experiment:
@@ -62,15 +74,20 @@ def played(ask: Ask, experiment: Experiment) -> Experiment:
     return Experiment(**base | {"schemes": "crank-nicolson", "closure": None})
 
 
+def _step(run: Experiment) -> tuple[str, float]:
+    """The number that the step is counted in, and its value."""
+    timing = run.timing
+    named = {"CFL": timing.cfl * (run.equation.law.order <= 2), "r": timing.r, "Δt": timing.dt}
+    return next((name, value) for name, value in named.items() if value)
+
+
 def _eigenvalues(run: Experiment, cfl: float | None = None) -> Array:
-    method, ends = run.methods[0], ("inflow", run.closure, matrix_size(run.n))
-    scale = cfl / run.timing.cfl if cfl else 1.0
-    states = felt_at_ends(method, run.equation, run.timing)
-    states = [
-        state.direction.scaled(round(scale * state.measure, 12)) if cfl else state
-        for state in states
-    ]
-    return max((eigenvalues(method, s, *ends) for s in states), key=lambda z: np.abs(z).max())
+    method, found = run.methods[0], []
+    for state, boundary in felt_at_ends(method, run.equation, run.timing):
+        if cfl:
+            state = state.direction.scaled(round(cfl / _step(run)[1] * state.measure, 12))
+        found.append(eigenvalues(method, state, boundary, run.closure))
+    return max(found, key=lambda z: np.abs(z).max())
 
 
 def _radius(run: Experiment, cfl: float | None = None) -> float:
@@ -86,7 +103,8 @@ def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> 
         return html.Td("–", title=error.objection), error.objection
     radius = _radius(run)
     inside = unstable_inside(run.methods[0], run.equation, run.timing)
-    stable = not inside and radius <= 1 + SLACK
+    felt = felt_at_ends(run.methods[0], run.equation, run.timing)
+    stable = not inside and not any(grows(run.methods[0], *ends, closure) for ends in felt)
     word = "✓ stable" if stable else "✕ interior" if inside else "✕ unstable"
     state = attributes(
         data_closure=closure,
@@ -99,18 +117,23 @@ def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> 
 
 def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
     base, rows, reasons = _base(experiment), [], []
+    own = _own_ends(experiment)
     for id in _ids(experiment):
-        cells = [_cell(base, id, closure, shown) for closure in CLOSURES]
+        cells = [
+            _cell(base, id, closure, shown) for closure in ([shown.closure] if own else CLOSURES)
+        ]
         rows.append([labelled(experiment.method(id).plain), *(cell for cell, _ in cells)])
         reasons += [reason for _, reason in cells if reason]
     head = [html.Th(c.name, scope="col", title=c.formula) for c in CLOSURES.values()]
+    head = [html.Th("With your ends", scope="col")] if own else head
+    (name, step), size = _step(shown), matrix_size(shown.n, shown.equation.law.count)
     left_out = f" A dash: {'; '.join(list(dict.fromkeys(reasons))[:2])}." if reasons else ""
     return [
         table("Verdict of each scheme with each closure", ["Scheme", *head], rows, "closures"),
         note(
-            f"The spectral radius of the whole step at CFL {shown.timing.cfl:.4g}, analysed at "
-            f"N = {matrix_size(shown.n)}. “Interior” fails von Neumann's test whatever the "
-            f"closure. Click a cell to run it.{left_out}"
+            f"The spectral radius of the whole step at {name} {step:.4g}, analysed at N = {size}. "
+            f"“Interior” fails von Neumann's test whatever the {'ends' if own else 'closure'}. "
+            f"Click a cell to run it.{left_out}"
         ),
     ]
 
@@ -137,31 +160,40 @@ def _spectrum(run: Experiment) -> Json:
 
 
 def _radius_curves(run: Experiment) -> Json:
-    limit = step_limit(run.methods[0], Frozen(1.0)).scale
-    cfl = (min(1.2 * limit, 4) if limit else 4) * (np.arange(24) + 0.5) / 24
+    (name, taken), own = _step(run), _own_ends(run)
+    state = felt_at_ends(run.methods[0], run.equation, run.timing)[0][0]
+    limit, widest = (
+        step_limit(run.methods[0], state.direction).scale,
+        4 * (taken if name == "Δt" else 1),
+    )
+    top = min(1.2 * limit * taken / state.measure, widest) if limit else widest
+    cfl = float(f"{top:.9g}") * (np.arange(24) + 0.5) / 24
     data, ends = [], []
     for (id, closure), colour in zip(CLOSURES.items(), COLOURS, strict=False):
+        if own and id != run.closure:
+            continue
+        label = "Your ends" if own else closure.name
         try:
             variant = run.replace(schemes=run.schemes, closure=id)
         except SettingError:
             continue
         radii = np.array([_radius(variant, float(c)) for c in cfl])
         line = {"color": colour, "width": 4 if id == run.closure else 1.6}
-        data.append(curve(cfl, radii, line, closure.name, "f8"))
+        data.append(curve(cfl, radii, line, label, "f8"))
         above = cfl[radii > 1 + SLACK]
         ends.append(
-            f"{closure.name}: "
-            + (f"above 1 from CFL {above[0]:.2g}" if above.size else "never above 1")
+            f"{label}: "
+            + (f"above 1 from {name} {above[0]:.2g}" if above.size else "never above 1")
         )
     guide = {"type": "line", "line": {"color": QUIET, "width": 1.5, "dash": "dot"}}
     guides = [
         guide | {"xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1},
-        guide | {"yref": "paper", "y0": 0, "y1": 1, "x0": run.timing.cfl, "x1": run.timing.cfl},
+        guide | {"yref": "paper", "y0": 0, "y1": 1, "x0": taken, "x1": taken},
     ]
     return figure(
         data,
-        f"Spectral radius against CFL for {run.methods[0].name}. {'; '.join(ends)}.",
-        axis("CFL", range=[0, cfl[-1]]),
+        f"Spectral radius against {name} for {run.methods[0].name}. {'; '.join(ends)}.",
+        axis(name, range=[0, cfl[-1]]),
         axis("Spectral radius", range=[0.94, 1.1]),
         shapes=guides,
         showlegend=True,
@@ -174,7 +206,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     eigenproblem = 0.01 * (matrix_size(run.n) / 50) ** 2  # seconds
     if ask.stage == 0:
         notice = []
-        if "outflow" not in experiment.equation.end_kinds:
+        if not (experiment.equation.outflow or _own_ends(experiment)):
             notice = [
                 note(
                     "Your problem has no outflow end, so this view uses the inflow "
@@ -187,8 +219,12 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
                 "closure-table": _verdicts(experiment, run),
                 "boundary-notice": notice,
             }
-        children["eigenvalue-of"] = f": {run.methods[0].name}, {run.closure}"
-        children["closure-formula"] = note(CLOSURES[run.closure].formula)
+        children["eigenvalue-of"] = f": {run.methods[0].name}" + f", {run.closure}" * bool(
+            run.equation.outflow
+        )
+        children["closure-formula"] = (
+            note(CLOSURES[run.closure].formula) if run.equation.outflow else []
+        )
         return Piece(children, {"eigenvalue-plot": _spectrum(run)}, more=True)
     if ask.stage == 1:
         frames = frames_within(run, hosting.budget, 200)
@@ -197,7 +233,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
         quantity = ask.quantity if ask.quantity in QUANTITIES else "sawtooth"
         return Piece(
             {"reflection-quantity": quantity_buttons(quantity)},
-            {"reflection-plot": spacetime(result, result.results[0], quantity)},
+            {"reflection-plot": spacetime(result, 0, quantity, ask.field)},
             more=True,
         )
     with turn(120 * eigenproblem):
@@ -207,13 +243,13 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
 def layout() -> list[Any]:
     return [
         slot("boundary-notice", "full bar"),
-        panel("Scheme × closure", slot("closure-table"), id="closure-panel"),
+        panel("Schemes at the ends", slot("closure-table"), id="closure-panel"),
         plot_panel(
             ["Eigenvalues", html.Span(id="eigenvalue-of")],
             "eigenvalue-plot",
             slot("closure-formula"),
         ),
-        plot_panel("Spectral radius against CFL", "radius-plot", id="radius-panel"),
+        plot_panel("Spectral radius against the step", "radius-plot", id="radius-panel"),
         plot_panel(
             "Space and time",
             "reflection-plot",

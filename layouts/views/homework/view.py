@@ -9,6 +9,7 @@ from dash import dcc, html
 from layouts.asks.admission import admitted, experiment_from
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
+from layouts.figures.panes import in_greek
 from layouts.figures.plot import axis, blank, curve, extent, figure, padded, picks, scheme_curve
 from layouts.figures.style import EXACT_LINE, YOURS
 from layouts.page.components import labelled, note, panel, plot_panel, sci, slot, table
@@ -48,7 +49,9 @@ def layout() -> list[Any]:
 def _overlays(found: Comparison) -> Json:
     run, best = found.run, found.ranking.iloc[0]
     nearest = next(result for result in run.results if result.method.name == best["name"])
-    errors = np.array([found.u, nearest.frames[-1]]) - run.exact
+    label = run.experiment.equation.law.labels[found.component]
+    truth, ours = run.exact_fields[label], nearest.field_frames[label][-1]
+    errors = np.array([found.u, ours]) - truth
     at = picks(errors[:, None], 800)[0]
     x = run.x[at]
 
@@ -60,12 +63,12 @@ def _overlays(found: Comparison) -> Json:
                 x, theirs[at], {}, "Yours", "f8", mode="markers", marker={"color": YOURS, "size": 5}
             ),
         ]
-        shown = padded(*extent([theirs, run.exact] if behind else theirs))
+        shown = padded(*extent([theirs, truth] if behind else theirs))
         return figure(data, summary, axis("<i>x</i>"), axis(title, range=shown), showlegend=True)
 
-    exact = curve(x, run.exact[at], EXACT_LINE, run.reference.title(), "f8")
+    exact = curve(x, truth[at], EXACT_LINE, run.reference.title(), "f8")
     return {
-        "overlay-plot": overlay(found.u, nearest.frames[-1], "<i>u</i>", [exact], found.finding),
+        "overlay-plot": overlay(found.u, ours, f"<i>{in_greek(label)}</i>", [exact], found.finding),
         "overlay-error-plot": overlay(
             errors[0], errors[1], "error", [], f"Your largest error is {sci(found.errors['linf'])}."
         ),
@@ -96,7 +99,11 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     if not ask.upload:
         return _nothing([])
     try:
-        file = read_submission(base64.b64decode(ask.upload.rpartition(",")[2], validate=True))
+        file = read_submission(
+            base64.b64decode(ask.upload.rpartition(",")[2], validate=True),
+            None,
+            experiment.equation.law.shown,
+        )
         size = {"n": max(8, len(file.u.values))}
         experiment_from(experiment.settings() | size, hosting.budget)
         placed = place(experiment, file)

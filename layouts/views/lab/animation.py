@@ -7,10 +7,12 @@ as sharply as one of 1.
 
 import base64
 import math
+from itertools import chain
 
 import numpy as np
 
 from layouts.asks.protocol import Json
+from layouts.figures.panes import STACKED, Pane, fields_shown, panes
 from layouts.figures.plot import axis, extent, figure, packed, padded, picks
 from layouts.figures.style import EXACT_LINE, line_of
 from layouts.page.components import sci
@@ -26,13 +28,14 @@ ANIMATION_BYTES = 1_000_000  # before base64
 DRAG_BYTES = 12_000
 
 
-def frames_wanted(experiment: Experiment) -> int:
+def frames_wanted(experiment: Experiment, field: str = "") -> int:
     points = min(experiment.n + 1, POINTS)
-    return min(FRAMES, ANIMATION_BYTES // (points * _bytes_per_point(experiment)) - 2)
+    return min(FRAMES, ANIMATION_BYTES // (points * _bytes_per_point(experiment, field)) - 2)
 
 
-def _bytes_per_point(experiment: Experiment) -> int:
-    return 8 + 2 * len(experiment.methods)
+def _bytes_per_point(experiment: Experiment, field: str) -> int:
+    count = len(panes(experiment.equation.law, field))
+    return 4 + 4 * count + 2 * len(experiment.methods) * (count + (count > 1))
 
 
 def _encoded(values: Array) -> str:
@@ -52,46 +55,54 @@ def _error_reach(errors: Array, size: float) -> float:
     return 1.08 * _round_up(max(tame.max() if tame.size else 0.5 * size, 1e-16 * size, 1e-300))
 
 
-def _figure(run: Simulation, errors: Array) -> Json:
+def _bounds(run: Simulation, pane: Pane) -> tuple[float, float]:
     equation = run.experiment.equation
-    low, high = extent([extent(run.exact_frames), extent(equation.initial_values(run.x))])
+    known = [run.exact_states, equation.initial_values(run.x)]
     if np.isnan(run.exact).any():
-        low, high = value_range(equation, run.experiment.n)
-    size = max(high - low, abs(high), abs(low)) or 1.0
+        known = [np.array(value_range(equation, run.experiment.n))[..., None]]
+    return extent([extent(pane.of(states)) for states in known])
+
+
+def _figure(run: Simulation, shown: list[Pane], errors: Array) -> Json:
+    """Traces: the first pane's exact curve and schemes, the errors, then each further pane's."""
+    equation = run.experiment.equation
+    bounds = [_bounds(run, pane) for pane in shown]
+    size = max(max(high - low, abs(high), abs(low)) for low, high in bounds) or 1.0
     reach = _error_reach(errors, size)
     room = 0.45 if roughness(equation) == "a jump" else 0.16  # for the ringing beside it
     exact = "Exact" if run.reference == "exact" else "Reference run"
     common = {"type": "scatter", "mode": "lines", "hovertemplate": "x = %{x:.4g}: %{y:.3g}"}
-    data: list[Json] = [{**common, "name": exact, "line": EXACT_LINE}]
-    for below in (False, True):
+    data: list[Json] = []
+    for k in range(len(shown) + 1):
+        place = {"showlegend": k == 0, "yaxis": f"y{k + 1 if k else ''}", **common}
+        data += [place | {"name": exact, "line": EXACT_LINE, "legendgroup": exact}] * (k != 1)
         data += [
-            {
-                **common,
-                "name": r.method.name,
-                "line": line_of(r.method),
-                "legendgroup": r.method.key,
-                "showlegend": not below,
-                "yaxis": "y2" if below else "y",
-            }
+            place | {"name": r.method.name, "line": line_of(r.method), "legendgroup": r.method.key}
             for r in run.results
         ]
+    floor = 0.36 if len(shown) == 1 else 1 / (len(shown) + 0.8)
+    height, axes = (1.04 - floor) / len(shown), []
+    for k, (pane, (low, high)) in enumerate(zip(shown, bounds, strict=True)):
+        domain = [1.04 - (k + 1) * height, min(1 - k * height, 1)]
+        ticks = {"nticks": 4} if len(shown) > 1 else {}
+        span = padded(low, high, room if len(shown) == 1 else room / 2)
+        axes.append(axis(pane.title, range=span, domain=domain, automargin=False, **ticks))
+    below = {"range": [-reach, reach], "domain": [0, floor - 0.05], "nticks": 5}
+    if len(shown) > 1:  # a modulus
+        below |= {"range": [-0.05 * reach, reach], "nticks": 3}
     outcomes = (f"{r.method.name} {r.message or sci(r.errors['linf'])}" for r in run.results)
     return figure(
         data,
         f"Each scheme against the {exact.lower()} solution, with its error beneath. "
         f"Largest error at t = {run.t:.4g}: {'; '.join(outcomes)}.",
         axis("<i>x</i>", range=[equation.left, equation.right], anchor="y2"),
-        axis("<i>u</i>", range=padded(low, high, room), domain=[0.36, 1], automargin=False),
+        axes[0],
         yaxis2=axis(
-            "error",
-            range=[-reach, reach],
-            domain=[0, 0.31],
-            automargin=False,
-            exponentformat="e",
-            nticks=5,
+            "error" if len(shown) == 1 else "|error|", automargin=False, exponentformat="e", **below
         ),
         showlegend=True,
         margin={"l": 70, "r": 14, "t": 30, "b": 40},
+        **{f"yaxis{k}": more for k, more in enumerate(axes[1:], 3)},
     )
 
 
@@ -100,21 +111,47 @@ def _measured(result: Result) -> bool:
     return result.u is None or any(error is not None for error in result.errors.values())
 
 
-def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) -> Json:
+def _gaps(run: Simulation, field: str, states: Array, base: Array) -> Array:
+    """The error of one real field; else the largest modulus among those shown."""
+    law, shown = run.experiment.equation.law, fields_shown(run.experiment.equation.law, field)
+    if len(panes(law, field)) == 1:
+        return law.values(states - base, shown[0])
+    return np.asarray(law.magnitudes(states - base)[..., shown, :].max(axis=-2))
+
+
+def _halved(errors: Array) -> Json:
+    scales = np.fmax(np.abs(errors).max(axis=2, keepdims=True), 1e-290) / 2**15
+    return {
+        "scales": _encoded(scales.astype("<f8")),
+        "errors": _encoded((errors / scales).astype("<f2")),
+    }
+
+
+def animation(
+    run: Simulation, field: str = "", rows: slice = slice(None), most: int = POINTS
+) -> Json:
     """`rows` are the frames to send; all of the run's frames decide the axes."""
     # Where a reference run has failed there is no error to show, but the curves still play.
-    known = np.asarray(np.isfinite(run.exact_frames).all(axis=1))
-    base = np.where(known[:, None], run.exact_frames, 0.0)
-    errors = np.array([result.frames for result in run.results]) - base
-    layout = _figure(run, errors)
-    errors, base = errors[:, rows], base[rows]
+    known = np.asarray(np.isfinite(run.exact_states).all(axis=(1, 2)))
+    base = np.where(known[:, None, None], run.exact_states, 0.0)
+    states, shown = (
+        np.array([track.frames for track in run.tracks]),
+        panes(run.experiment.equation.law, field),
+    )
+    gaps = _gaps(run, field, states, base)
+    layout, indices = _figure(run, shown, gaps), picks(gaps[:, rows], most)
     thinned = len(run.x) > most
-    indices = picks(errors, most)
-    if thinned:
-        errors = np.take_along_axis(errors, indices[None], axis=2)
-        base = np.take_along_axis(base, indices, axis=1)
-    scales = np.fmax(np.abs(errors).max(axis=2, keepdims=True), 1e-290) / 2**15
-    size = float(np.abs(base).max()) or 1.0
+
+    def sent(values: Array) -> Array:
+        values = values[:, rows]
+        return np.take_along_axis(values, indices[None], axis=2) if thinned else values
+
+    def series(pane: Pane) -> Json:
+        exact = sent(pane.of(base)[None])[0]
+        size = float(np.abs(exact).max()) or 1.0
+        errors = sent(gaps) if len(shown) == 1 else sent(pane.of(states)) - exact
+        return {"size": size, "exact": _encoded((exact / size).astype("<f4")), **_halved(errors)}
+
     return {
         "figure": layout,
         "times": run.times[rows].tolist(),
@@ -127,10 +164,9 @@ def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) ->
         "left": run.experiment.equation.left,
         "dx": run.experiment.timing.dx,
         "indices": _encoded(indices.astype("<u4")) if thinned else None,
-        "size": size,
-        "exact": _encoded((base / size).astype("<f4")),
-        "scales": _encoded(scales.astype("<f8")),
-        "errors": _encoded((errors / scales).astype("<f2")),
+        **series(shown[0]),
+        "morePanes": [series(pane) for pane in shown[1:]],
+        "gaps": _halved(sent(gaps)) if len(shown) > 1 else None,
         "stops": [
             {"time": r.diverged_at, "text": f"{r.method.name} {r.message}"}
             for r in run.results
@@ -140,12 +176,14 @@ def animation(run: Simulation, rows: slice = slice(None), most: int = POINTS) ->
 
 
 def final_figure(experiment: Experiment) -> Json:
-    """The player's last frame, as a figure complete in itself."""
-    run = simulate(experiment)
-    ends = np.array([result.frames[-1] for result in run.results])
-    drawn = _figure(run, (ends - run.exact)[:, None])
-    gaps = np.where([[_measured(result)] for result in run.results], ends - run.exact, np.nan)
-    for trace, y in zip(drawn["data"], [run.exact, *ends, *gaps], strict=True):
+    """The player's last frame, with every field, as a figure complete in itself."""
+    run, shown = simulate(experiment), panes(experiment.equation.law, STACKED)
+    ends, exact = np.array([track.frames[-1] for track in run.tracks]), run.exact_states[-1]
+    gaps = _gaps(run, STACKED, ends, exact)
+    drawn = _figure(run, shown, gaps[:, None])
+    first, *more = ([pane.of(exact), *pane.of(ends)] for pane in shown)
+    gaps = np.where([[_measured(result)] for result in run.results], gaps, np.nan)
+    for trace, y in zip(drawn["data"], chain(first, gaps, *more), strict=True):
         trace.update(x=packed(run.x, "f8"), y=packed(y, "f8"))
     stops = "; ".join(f"{r.method.name} {r.message}" for r in run.results if r.message)
     return drawn | {"title": f"Solution and error: t = {run.t:g}<br><sub>{stops}</sub>"}
@@ -158,6 +196,11 @@ def still_run(experiment: Experiment, at: float) -> Simulation:
     return simulate_at(experiment, np.unique([round(share * last), last]))
 
 
-def still(run: Simulation) -> Json:
-    most = min(POINTS, DRAG_BYTES // _bytes_per_point(run.experiment))
-    return animation(run, slice(0, 1), most) | {"still": True}
+def still(run: Simulation, field: str) -> Json:
+    most = min(
+        POINTS,
+        DRAG_BYTES
+        * len(panes(run.experiment.equation.law, field))
+        // _bytes_per_point(run.experiment, field),
+    )
+    return animation(run, field, slice(0, 1), most) | {"still": True}

@@ -11,8 +11,8 @@ from layouts.figures.style import INK
 from layouts.page.components import labelled, note, page_button
 from solvers.cache import cached
 from solvers.experiment import Experiment
+from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.space.frozen import Frozen
 from solvers.space.timing import Timing
 from solvers.studies.judgement import deciding_state
 from solvers.studies.verdict import Verdict, rounded_down, verdict_notes
@@ -34,8 +34,11 @@ SYMBOLS = {
     "gamma": "γ",
     "cfl": "CFL",
     "r": "r",
+    "dt": "Δt",
 }
 TITLES = {"beta": "β = (CFL/2) sin ξ", "gamma": "γ = 2r sin²(ξ/2)", "xi": "ξ = kΔx"}
+# For any other equation, by the eigenvalues λ of L.
+BY_RATE = {"beta": "β = |Im λ|Δt/2", "gamma": "γ = −Re λ Δt/2"}
 
 
 def _caption(text: str) -> Json:
@@ -64,7 +67,12 @@ def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
         data,
         summary,
         axis(TITLES.get(plane.across, across), fixedrange=True, showgrid=False, **ticks),
-        axis(TITLES.get(plane.up, up), range=[0, plane.height], fixedrange=True, showgrid=False),
+        axis(
+            (TITLES if plane.plain else BY_RATE).get(plane.up, up),
+            range=[0, plane.height],
+            fixedrange=True,
+            showgrid=False,
+        ),
         **above,
     )
 
@@ -78,10 +86,11 @@ def _located(experiment: Experiment, method: Method) -> tuple[MapPlane, Marker, 
 
 
 def _title(plane: MapPlane, timing: Timing, frozen: Frozen) -> str:
-    title = f"{plane.method.name}: |g({SYMBOLS[plane.across]}, {SYMBOLS[plane.up]})|"
+    over = f"({SYMBOLS[plane.across]}, {SYMBOLS[plane.up]})"
+    title = f"{plane.method.name}: " + (f"|g{over}|" if frozen.count == 1 else f"ρ(G{over})")
     if plane.across != "xi" and timing.cfl and timing.r:
         title += f", {'diffusion' if plane.up == 'gamma' else 'advection'} part only"
-    elif plane.across != "xi" and frozen.reaction:
+    elif plane.across != "xi" and frozen != frozen.without_source and frozen.without_source.size:
         title += ", without the source"
     return title
 
@@ -91,13 +100,21 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
     plane, marker, title = _located(experiment, method)
     shown = plane.method
     identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
-    key = repr((*identity, plane.width, plane.height, plane.unit))
+    key = repr(
+        (
+            *identity,
+            plane.width,
+            plane.height,
+            plane.plain,
+            plane.unit and sorted((c, a.tolist()) for c, a in plane.unit.terms.items()),
+        )
+    )
     if drag and key != known_key:  # a rough map for now keeps the answer small
         key += " rough"
     timing, other = experiment.timing, None
-    if timing.cfl and timing.r:
-        name = "r" if plane.control == "cfl" else "cfl"
-        ratio = getattr(timing, name) / getattr(timing, plane.control)
+    if timing.cfl and timing.r and marker.control != "dt":
+        name = "r" if marker.control == "cfl" else "cfl"
+        ratio = getattr(timing, name) / getattr(timing, marker.control)
         other = {"name": name, "value": getattr(experiment, name), "ratio": ratio}
     return {
         "key": key,
@@ -107,7 +124,7 @@ def stability_map(experiment: Experiment, method: Method, known_key: str, drag: 
         "end": marker.end,
         "perControl": marker.per_control,
         "weight": None if plane.across == "xi" else plane.across,
-        "control": plane.control,
+        "control": marker.control,
         "other": other,
     }
 

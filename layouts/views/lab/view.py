@@ -7,6 +7,7 @@ from dash import html
 from layouts.asks.protocol import View
 from layouts.page.components import (
     attributes,
+    field_slot,
     note,
     panel,
     plot,
@@ -26,7 +27,7 @@ def player() -> Any:
         html.Div([plot("solution-plot"), html.Div(id="stops")], className="stage"),
         html.Div(id="playback"),
         html.Div(id="run-notes"),
-        tools=[save_buttons("solution-plot")],
+        tools=[field_slot("player-fields"), save_buttons("solution-plot")],
         id="player",
         **attributes(data_views="lab boundaries"),
     )

@@ -10,8 +10,7 @@ import pandas as pd
 from solvers.arrays import Array
 from solvers.errors import InputError
 from solvers.experiment import Experiment
-from solvers.norms import error_norms
-from solvers.runs.reference import Reference, reference_for
+from solvers.runs.reference import Reference, errors_between, reference_for
 from solvers.schemes import SCHEMES
 from solvers.studies.budget import Cost, run_cost
 from solvers.studies.caveats import caveats, instability
@@ -29,7 +28,7 @@ class Placed:
     """A submission laid on a grid, with the experiment on that grid."""
 
     experiment: Experiment
-    u: Series  # in order of x, with any repeated end point
+    fields: dict[int, Series]  # by component, in order of x, with any repeated end point
     notes: tuple[str, ...]
 
     @property
@@ -43,28 +42,30 @@ class Comparison:
     finding: str
     ranking: pd.DataFrame  # nearest first
     errors: dict[str, float | None]  # of the submission, against the exact solution
-    u: Array
+    u: Array  # its first field
     run: Simulation
     notes: tuple[str, ...]
+    component: int = 0  # which that is
 
 
 def _taken(series: Series, order: Array) -> Series:
     return Series(series.name, series.values[order], series.rounding[order], series.rows[order])
 
 
-def _by_x(experiment: Experiment, x: Series, u: Series) -> tuple[int, Series]:
+def _by_x(experiment: Experiment, x: Series) -> tuple[int, Array]:
+    """The intervals, and the order in which to take the rows."""
     equation, count = experiment.equation, len(x.values)
     order = np.argsort(x.values, kind="stable")
-    x, u = _taken(x, order), _taken(u, order)
+    x = _taken(x, order)
     # Intervals, and the index of the first point: both ends, the left only, or the right only.
-    layouts = [(count - 1, 0)] + [(count, 0), (count, 1)] * (equation.boundary == "periodic")
+    layouts = [(count - 1, 0)] + [(count, 0), (count, 1)] * equation.periodic
     misses = []
     for n, first in layouts:
         grid = equation.left + equation.length * (first + np.arange(count)) / n
         slack = np.minimum(1.01 * x.rounding, 0.3 * equation.length / n) + 2e-5 * equation.length
         misses.append(np.abs(x.values - grid) > slack)
         if not misses[-1].any():
-            return n, _taken(u, np.roll(np.arange(count), first))
+            return n, np.roll(order, first)
     gaps = np.diff(x.values)
     odd = np.abs(gaps - np.median(gaps)) > 0.4 * np.median(gaps)
     if odd.any():
@@ -82,9 +83,9 @@ def _by_x(experiment: Experiment, x: Series, u: Series) -> tuple[int, Series]:
 
 def place(experiment: Experiment, file: Submission, schemes: Sequence[str] = ()) -> Placed:
     """Take n from the file, and every scheme that can run unless `schemes` names some."""
-    u, count = file.u, len(file.u.values)
+    u, count, order = file.u, len(file.u.values), np.arange(len(file.u.values))
     if file.x is not None:
-        n, u = _by_x(experiment, file.x, u)
+        n, order = _by_x(experiment, file.x)
     elif experiment.boundary != "periodic" or count == experiment.n + 1:
         n = count - 1
     else:
@@ -95,7 +96,12 @@ def place(experiment: Experiment, file: Submission, schemes: Sequence[str] = ())
     if not schemes:
         ids = dict.fromkeys([*experiment.schemes, *SCHEMES])
         base = base.replace(schemes=[id for id in ids if base.objection(id) is None])
-    return Placed(base, u, notes)
+    labels = experiment.equation.law.shown
+    if len(file.fields) < len(labels):
+        notes += (
+            f"Only {', '.join(labels[k] for k in file.fields)} is in the file, and compared.",
+        )
+    return Placed(base, {k: _taken(series, order) for k, series in file.fields.items()}, notes)
 
 
 def _also(fits: pd.DataFrame) -> str:
@@ -147,13 +153,20 @@ def _notes(
 
 
 def compare_placed(placed: Placed) -> Comparison:
-    experiment, u = placed.experiment, placed.u
+    experiment, u, law = placed.experiment, placed.fields, placed.experiment.equation.law
     run, timing = simulate(experiment), experiment.timing
-    own = u.values[: len(run.x)]
+    component, first = next(iter(u.items()))
+    own = first.values[: len(run.x)]
+
+    def with_theirs(state: Array) -> Array:
+        found = state.copy()
+        found[list(u)] = [series.values[: len(run.x)] for series in u.values()]
+        return found
+
     rows: list[dict[str, Any]] = []
-    for result in run.results:
-        linf, matches = distance(u, result.frames[-1], experiment, result.method)
-        norms = error_norms(own, result.frames[-1], timing.dx, timing.n)
+    for result, track in zip(run.results, run.tracks, strict=True):
+        linf, matches = distance(u, track.frames[-1], experiment, result.method)
+        norms = errors_between(law, with_theirs(track.frames[-1]), track.frames[-1], timing)
         rows.append(
             {
                 "scheme": result.scheme,
@@ -168,23 +181,33 @@ def compare_placed(placed: Placed) -> Comparison:
             }
         )
     if not any(row["matches"] for row in rows):
-        for slip, ends in slips(experiment, len(u.values)):
+        for slip, ends in slips(experiment, len(first.values)):
             for row, end, method in zip(rows, ends, experiment.methods, strict=True):
                 linf, matches = distance(u, end, experiment, method)
                 if matches and row["slip"] is None:
                     row.update(slip=slip, slip_linf=linf)
     ranking = pd.DataFrame(rows).sort_values("linf", kind="stable", ignore_index=True)
     reference = reference_for(
-        experiment.equation, timing, (0, timing.steps), [own], experiment.norm
+        experiment.equation,
+        timing,
+        (0, timing.steps),
+        [with_theirs(run.exact_states[-1])],
+        experiment.norm,
     )
-    errors = reference.errors(own, timing)
+    errors = reference.errors(with_theirs(reference.frames[-1]), timing)
     finding = _finding(ranking)
-    for row, result in zip(rows, run.results, strict=True):
+    for row, method, track in zip(rows, experiment.methods, run.tracks, strict=True):
         if not row["matches"]:
             continue
-        noise = amplified_round_off(own - result.frames[-1], experiment, result.method)
+        noise = amplified_round_off(own - track.frames[-1, component], experiment, method)
         if np.abs(noise).max() > row["linf"] / 2:
             finding += f" The gap from {row['name']} is round-off, grown by its unstable step."
     return Comparison(
-        finding, ranking, errors, own, run, placed.notes + _notes(run, ranking, errors, reference)
+        finding,
+        ranking,
+        errors,
+        own,
+        run,
+        placed.notes + _notes(run, ranking, errors, reference),
+        component,
     )

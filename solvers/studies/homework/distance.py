@@ -1,5 +1,7 @@
 """Whether a student's numbers are a scheme's, allowing for printing and round-off."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from solvers.arrays import Array
@@ -15,8 +17,9 @@ ROUND_OFF = 2e-11  # of the solution's size: what two correct programs may diffe
 def amplified_round_off(gap: Array, experiment: Experiment, method: Method) -> Array:
     """The part of a gap that an unstable step can have grown from round-off, mode by mode."""
     equation, timing = experiment.equation, experiment.timing
-    uniform = equation.velocity.constant is not None and not equation.has_flux
-    if equation.boundary != "periodic" or not uniform or not np.isfinite(gap).all():
+    entries = equation.law.coefficients.items()
+    uniform = not any(entry.names for (chain, _, _), entry in entries if chain)
+    if not equation.periodic or not uniform or not np.isfinite(gap).all():
         return np.zeros_like(gap)
     modes = np.fft.rfft(gap)
     xi = 2 * np.pi * np.arange(len(modes)) / len(gap)
@@ -26,8 +29,17 @@ def amplified_round_off(gap: Array, experiment: Experiment, method: Method) -> A
     return np.fft.irfft(modes * ((growth > 1e3) & (np.abs(modes) <= noise)), len(gap))
 
 
-def distance(u: Series, other: Array, experiment: Experiment, method: Method) -> tuple[float, bool]:
+def distance(
+    fields: Mapping[int, Series], state: Array, experiment: Experiment, method: Method
+) -> tuple[float, bool]:
     """The largest gap, and whether printing and round-off account for all of it."""
+    found = [_distance(u, state[k], experiment, method) for k, u in fields.items()]
+    return max(gap for gap, _ in found), all(fits for _, fits in found)
+
+
+def _distance(
+    u: Series, other: Array, experiment: Experiment, method: Method
+) -> tuple[float, bool]:
     gap = u.values - np.resize(other, len(u.values))
     noise = np.resize(amplified_round_off(gap[: len(other)], experiment, method), len(gap))
     size = np.abs(u.values).max()

@@ -1,6 +1,7 @@
 """Finds x and u in a sheet of numbers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +32,11 @@ class Series:
 @dataclass(frozen=True)
 class Submission:
     x: Series | None
-    u: Series
+    fields: dict[int, Series]  # by component
+
+    @property
+    def u(self) -> Series:
+        return next(iter(self.fields.values()))
 
 
 def _series(sheet: Sheet, name: str, places: list[tuple[Line, int]]) -> Series:
@@ -87,8 +92,19 @@ def _counts_up(sheet: Sheet, cells: list[tuple[Line, int]]) -> bool:
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
-def read_submission(data: bytes, column: str | None = None) -> Submission:
-    """`column` names the column that holds u, where a file has several."""
+def _is(heading: str, field: str, fields: Sequence[str]) -> bool:
+    """Case counts only where two fields differ by no more. psi_re and Re(psi) are psi.re."""
+    if sum(other.lower() == field.lower() for other in fields) > 1:
+        return heading.strip() == field
+    words = re.split(r"[\s._()]+", heading.lower().replace("real", "re").replace("imag", "im"))
+    wanted = field.lower().split(".")
+    return sorted(filter(None, words)) == sorted(wanted) or plain_name(heading) == field.lower()
+
+
+def read_submission(
+    data: bytes, column: str | None = None, fields: Sequence[str] = ("u",)
+) -> Submission:
+    """`column` names the column to take, where a file has several. `fields` are the problem's."""
     sheet = read_sheet(data)
     places = _places(sheet)
     if not places:
@@ -105,6 +121,18 @@ def read_submission(data: bytes, column: str | None = None) -> Submission:
     )
     if indexed and x != 0 and len(others) > 1 and _counts_up(sheet, places[0][1]):
         others.remove(0)
+    headed = {
+        i: k for i, field in enumerate(fields) for k in others if _is(places[k][0], field, fields)
+    }
+    if column:
+        headed = {i: k for i, k in headed.items() if names[k] == plain_name(column)}
+    elif not headed and len(fields) > 1 and len(others) == len(fields) + (x is None):
+        headed = dict(enumerate(others[-len(fields) :]))
+    if headed and tuple(fields) != ("u",):
+        rest = [k for k in others if k not in headed.values()]
+        x = rest[0] if x is None and len(rest) == 1 and not column else x
+        found = {i: _series(sheet, *places[k]) for i, k in headed.items()}
+        return Submission(None if x is None else _series(sheet, *places[x]), found)
     wanted = [k for k in others if names[k] == plain_name(column or "u")]
     if column and not wanted:
         raise InputError(f"column: the file has no column headed {quoted(column)}")
@@ -119,4 +147,6 @@ def read_submission(data: bytes, column: str | None = None) -> Submission:
             "keep only x and u, or head them x and u"
         )
     u = (wanted or others)[0]
-    return Submission(None if x is None else _series(sheet, *places[x]), _series(sheet, *places[u]))
+    return Submission(
+        None if x is None else _series(sheet, *places[x]), {0: _series(sheet, *places[u])}
+    )

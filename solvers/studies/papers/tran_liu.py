@@ -8,7 +8,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
-from solvers.norms import error_norm
+from solvers.norms import error_norms
 from solvers.runs.march import end_states
 from solvers.runs.reference import reference_for
 from solvers.studies.papers.claim import Row
@@ -50,15 +50,16 @@ def experiment(problem: str, n: int, divisor: int | None = None, norm: str = "li
 def target(run: Experiment) -> Array:
     """What they compare with: the exact solution, or for Burgers plain ICN at 1/32 of the step."""
     if run.refine != "time":
-        return np.asarray(reference_for(run.equation, run.timing, (run.timing.steps,)).frames[0])
+        return np.asarray(reference_for(run.equation, run.timing, (run.timing.steps,)).frames[0, 0])
     fine = experiment(run.problem, run.n, 32)
     (track,) = end_states(fine.methods[:1], run.equation, fine.timing, run.closure)
-    return np.asarray(track.frames[0])
+    return np.asarray(track.frames[0, 0])
 
 
 def _error(run: Experiment, scheme: str) -> float:
     track = end_states(run.methods, run.equation, run.timing, run.closure)[SCHEMES.index(scheme)]
-    return error_norm(run.norm, track.frames[0], target(run), run.timing.dx, run.n)
+    wanted = target(run)
+    return error_norms(track.frames[0, 0] - wanted, wanted, run.timing.dx, run.n)[run.norm]
 
 
 @cached

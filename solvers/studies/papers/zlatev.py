@@ -7,7 +7,7 @@ import numpy as np
 from solvers.cache import cached
 from solvers.errors import SettingError, quoted
 from solvers.experiment import Experiment
-from solvers.norms import error_norm
+from solvers.norms import error_norms
 from solvers.runs.march import march
 from solvers.runs.reference import times_of
 from solvers.studies.papers.claim import Row
@@ -49,8 +49,8 @@ def error(problem: str, richardson: str, run: int) -> float:
     (track,) = march(setup.methods, equation, timing, setup.closure, steps)
     assert equation.exact is not None
     exact = equation.exact(equation.grid(160), times_of(equation, timing, steps)[:, None])
-    coarse = track.frames[:, :: timing.n // 160]
-    return error_norm("relative", coarse.ravel(), exact.ravel(), timing.dx, 160)
+    coarse = track.frames[..., :: timing.n // 160]
+    return error_norms(coarse - exact, exact, timing.dx, 160)["relative"]
 
 
 def plan(

@@ -101,7 +101,7 @@ def test_the_table_fills_level_by_level():
 
 
 def test_only_the_controls_that_matter_show():
-    assert {"r", "closure", "left"} <= set(ask("run")["form"]["hidden"])
+    assert {"r", "closure"} <= set(ask("run")["form"]["hidden"])
     heat = ask("run", {"problem": "heat"})["form"]
     assert {"cfl", "theta", "theta1", "iterations"} <= set(heat["hidden"])
     assert heat["hints"]["r"] == "γ = 0.5"
@@ -143,12 +143,13 @@ def test_no_problem_leaves_a_view_empty(problem):
 @pytest.mark.parametrize("scheme", SCHEME_IDS)
 def test_analysis_works_for_every_scheme_with_every_option_it_offers(scheme):
     base = {"schemes": scheme, "n": "16", "levels": "2"}
+    base |= {"problem": "wave"} if scheme == "stormer-verlet" else {}
     options = ask("run", base)["form"]["options"]
     for name in ("space", "richardson"):
         for value, _ in SELECTS[name][1]:
             stages = filled("analysis", base | {name: value})
             assert ("refused" in stages[0]) == bool(options[name][value])
-            assert options[name][value] or sum(len(stage["figures"]) for stage in stages) == 12
+            assert options[name][value] or sum(len(stage["figures"]) for stage in stages) == 13
 
 
 def test_the_boundaries_table():

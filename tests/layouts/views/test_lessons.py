@@ -5,10 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from layouts.views.lessons.library import lesson_files, read_lesson
-from solvers.space.frozen import Frozen
+from solvers.problems.frozen import Frozen
 from solvers.studies.histories import histories
 from solvers.theory.gain import roots
 from solvers.theory.matrix import eigenvalues
+from solvers.theory.model import Boundary
 from thetalab import Experiment, InputError, converge, simulate, stability
 
 FILES = list(lesson_files(None).values())
@@ -73,7 +74,7 @@ def test_averaging():
 def test_one_mode():
     (island,) = lesson(5)
     assert island.timing.cfl == pytest.approx(1.6)
-    assert abs(roots(island.methods[0], Frozen(1.6), np.array([np.pi / 2]))).item() < 1
+    assert abs(roots(island.methods[0], Frozen.of(1.6), np.array([np.pi / 2]))).item() < 1
     assert statuses(island) == ["diverged"]
 
 
@@ -109,7 +110,10 @@ def test_closure():
     sawtooth = abs(np.diff(early.results[0].u - early.exact, 4))
     assert sawtooth[30:].max() > 10 * sawtooth[:15].max()  # half-way upstream, and no further
     assert errors(first)[0] < 0.03
-    values = eigenvalues(linear.methods[0], linear.timing.frozen, "inflow", "linear", 50)
+    state = linear.timing.state
+    values = eigenvalues(
+        linear.methods[0], state, Boundary.of(linear.equation, linear.timing, state), "linear"
+    )
     assert values[abs(values) > 1 + 1e-6].real.max() < -0.8
     frames = simulate(linear.replace(t_end=7), 700).results[0].frames
     flipping = np.diff(frames, 4, axis=0) / 16  # the part that changes sign at every step

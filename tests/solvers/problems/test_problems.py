@@ -8,9 +8,11 @@ from scipy.special import erf
 from solvers.problems.catalogue import PROBLEMS
 from thetalab import Experiment, SettingError, converge, simulate
 
+SCALAR = [id for id, problem in PROBLEMS.items() if "pde" not in problem.defaults]
+
 
 def exact(experiment, x, t):
-    return experiment.equation.exact(np.array(x, float), np.array([[t]]))[0]
+    return experiment.equation.exact(np.array(x, float), np.array([[t]]))[0, 0]
 
 
 def test_burgers_check_values():
@@ -38,7 +40,7 @@ def test_burgers_at_small_viscosity_against_a_spectral_solver():
     )
 
 
-@pytest.mark.parametrize("problem", [p for p in PROBLEMS if p not in ("square", "triangle")])
+@pytest.mark.parametrize("problem", [p for p in SCALAR if p not in ("square", "triangle")])
 def test_each_exact_solution_solves_its_equation(problem):
     experiment = Experiment(problem=problem)
     eq = experiment.equation
@@ -46,10 +48,13 @@ def test_each_exact_solution_solves_its_equation(problem):
     h, k = 1e-5 * eq.length, 1e-6 * eq.span
     u, right, left = (exact(experiment, x + shift, t) for shift in (0, h, -h))
     by_t = (exact(experiment, x, t + k) - exact(experiment, x, t - k)) / (2 * k)
-    speed = eq.velocity(x=x, t=t) + eq.flux_slope(u=u)
-    rate = -speed * (right - left) / (2 * h) + eq.nu * (right - 2 * u + left) / h**2
-    assert_allclose(by_t, rate + eq.source(u=u, x=x, t=t), rtol=0, atol=1e-4 * np.abs(by_t).max())
-    assert_allclose(exact(experiment, x, eq.t_start), eq.initial_values(x), rtol=1e-12, atol=1e-14)
+    a, flux, source = map(experiment.statement.formula, ("a", "flux", "source"))
+    speed = a(x=x, t=t) + flux.slope("u")(u=u)
+    rate = -speed * (right - left) / (2 * h) + experiment.nu * (right - 2 * u + left) / h**2
+    assert_allclose(by_t, rate + source(u=u, x=x, t=t), rtol=0, atol=1e-4 * np.abs(by_t).max())
+    assert_allclose(
+        exact(experiment, x, eq.t_start), eq.initial_values(x)[0], rtol=1e-12, atol=1e-14
+    )
 
 
 @pytest.mark.parametrize("a", [1, -1])

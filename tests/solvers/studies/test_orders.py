@@ -12,6 +12,7 @@ IN_TIME = {
     "icn": 2, "theta-icn": 1, "swapped-icn": 1, "swapped-icn-tl": 1, "ga-icn": 2, "aa-icn": 2,
     "tuned-icn": 2, "theta-method": 1, "ftcs": 1, "crank-nicolson": 2, "backward-euler": 1,
     "leapfrog": 2, "rk4": 4, "lax-wendroff": 2, "lax-friedrichs": 1, "upwind": 1,
+    "stormer-verlet": 2,
 }  # fmt: skip
 
 # Manufactured from u = sin(2x + 1) cos 2t + tx: the source and both ends change with time.

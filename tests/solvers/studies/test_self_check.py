@@ -1,6 +1,6 @@
 """On problems drawn at random, no number or verdict may be confidently wrong.
 
-THETALAB_DRAWS=2000 runs it at length.
+THETALAB_DRAWS=600 runs it at length.
 """
 
 import os
@@ -16,12 +16,13 @@ DRAWS = int(os.environ.get("THETALAB_DRAWS", "18"))
 PLAINLY_STABLE = re.compile(r"stable (?!.*(but|linearised))")
 
 
-def true_errors(u, truth, dx):
+def true_errors(fields, truth, dx):
+    u = [fields["u.re"] + 1j * fields["u.im"]] if "u.re" in fields else list(fields.values())
     gap = np.abs(u - truth)
     return {"l1": dx * gap.sum(), "l2": np.sqrt(dx * (gap**2).sum()), "linf": gap.max()}
 
 
-@pytest.mark.parametrize("seed", range(DRAWS))
+@pytest.mark.parametrize("seed", range(-DRAWS // 2, DRAWS))
 def test_a_drawn_problem(seed):
     settings, truth, size = drawn(seed)
     experiment = Experiment(**settings)
@@ -32,7 +33,7 @@ def test_a_drawn_problem(seed):
     for result, row in zip(run.results, rows, strict=True):
         context = (result.scheme, row["verdict"], notes, experiment.query())
         if result.u is not None:
-            true = true_errors(result.u, truth(run.x, run.t), run.x[1])
+            true = true_errors(result.fields, truth(run.x, run.t), run.x[1])
             for norm, error in true.items():
                 if result.errors[norm] is None:
                     assert re.search("No .*error is shown", notes), context

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
+from solvers.problems.frozen import Frozen
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
-from solvers.space.frozen import Frozen
 from solvers.studies.histories import histories
 from solvers.theory.anatomy import cost_per_step, stencil, update_formulas
 from solvers.theory.gain import roots
@@ -24,7 +24,7 @@ def row(**settings):
 
 
 def gain(c, r, xi=XI, **settings):
-    return roots(Experiment(**settings).methods[0], Frozen(c, r), xi)
+    return roots(Experiment(**settings).methods[0], Frozen.of(c, r), xi)
 
 
 def cubic(z, w1, w2):
@@ -247,14 +247,16 @@ def test_histories():
 
 def test_maps():
     experiment = Experiment(schemes="theta-icn,upwind", cfl=1.25)
-    plane, marker = locate(experiment.methods[0], experiment.timing, Frozen(1.25))
+    plane, marker = locate(experiment.methods[0], experiment.timing, Frozen.of(1.25))
     theta, beta, size = gain_map(plane)
     assert_allclose(size[1:], abs(cubic(-2j * beta[1:, None], theta, theta)), atol=1e-13)
     assert (marker.start, marker.end) == ((0.6, 0), (0.6, 0.625))
-    xi, c, size = gain_map(locate(experiment.methods[1], experiment.timing, Frozen(1.25))[0])
+    xi, c, size = gain_map(locate(experiment.methods[1], experiment.timing, Frozen.of(1.25))[0])
     assert_allclose(size[1:, 1:], abs(1 - c[1:, None] * (1 - np.exp(-1j * xi[1:]))), atol=1e-13)
     heat = Experiment(problem="heat", schemes="theta-method")
-    theta, gamma = maximum_principle_bound(locate(heat.methods[0], heat.timing, Frozen(r=0.25))[0])
+    theta, gamma = maximum_principle_bound(
+        locate(heat.methods[0], heat.timing, Frozen.of(r=0.25))[0]
+    )
     assert_allclose(gamma[:60] / 2 * (1 - theta[:60]), 0.5)
 
 

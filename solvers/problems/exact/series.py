@@ -1,0 +1,172 @@
+"""Sums of modes: Fourier's on a ring, and a rod's between its ends."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+
+from solvers.arrays import Array
+from solvers.formula.landmarks import landmarks
+from solvers.problems.ends import End, TypedEnd
+from solvers.problems.equation import Equation, Solution
+from solvers.problems.frozen import without_noise
+from solvers.problems.sampling import cell_means, misfit, quadrature
+
+GONE = -40  # the log of a factor that leaves nothing
+MOST_LASTING = 4096  # modes that never decay
+
+
+def _spectrum(equation: Equation, index: int) -> Array:
+    """Of one component's data, cut where only round-off is left."""
+    formula, ends = equation.initial[index], (equation.left, equation.right)
+    marks = landmarks(formula, "x", *ends)
+
+    def data(x: Array) -> Array:
+        return np.asarray(formula.limit("x", 1e-10 * equation.length, (1, -1), x=x) + 0 * x)
+
+    for samples in (2**10, 2**14, 2**18):  # until the spectrum is resolved
+        middles = equation.left + equation.length * (np.arange(samples) + 0.5) / samples
+        spectrum = np.fft.rfft(data(middles))[:-1] / samples
+        size = np.abs(spectrum)
+        decayed = size[samples // 4 :].max() <= 1e-15 * size.max()
+        if decayed and misfit(data, *ends, samples, marks).resolved:
+            break
+    else:  # means hold the right mass wherever a jump lies; the sinc undoes their smoothing
+        means = cell_means(data, np.linspace(*ends, samples + 1), marks)
+        spectrum = np.fft.rfft(means)[:-1] / samples / np.sinc(np.arange(samples // 2) / samples)
+        size = np.abs(spectrum)
+    k = np.arange(np.flatnonzero(size > 3e-16 * size.max()).max(initial=0) + 1)
+    return np.asarray(spectrum[k] * np.exp(-1j * np.pi * k / samples) * np.where(k, 2, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class FourierSeries:
+    """Each mode of the data, times the exponential of the equation's symbol."""
+
+    equation: Equation
+    rates: Array  # by mode and family
+    parts: Array  # by mode, component and family
+    awkward: dict[int, tuple[Array, Array]]  # modes with a double root: their symbols and data
+
+    def __call__(self, x: Array, t: Array) -> Array:
+        eq = self.equation
+        position = (x - eq.left) / eq.length
+        cells = round(1 / position[1]) if len(x) > 1 and position[1] > 1e-9 else 0
+        on_grid = cells > 0 and np.allclose(position * cells, np.arange(len(x)), 0, 1e-7)
+        # The slowest decay of any mode from each one on: past some mode, all have gone.
+        lasting = np.maximum.accumulate(self.rates.real.max(axis=1)[::-1])[::-1]
+        rows = []
+        for elapsed in t[:, 0] - eq.t_start:
+            if elapsed <= 0:
+                rows.append(eq.initial_values(x))
+                continue
+            k = np.arange(max(np.searchsorted(-lasting, -GONE / elapsed), 1))
+            factors = np.exp(self.rates[: len(k), None] * elapsed)
+            modes = (self.parts[: len(k)] * factors).sum(axis=2).T
+            for mode, (symbol, data) in self.awkward.items():
+                modes[:, mode : mode + 1] = (expm(symbol * elapsed) @ data)[:, None]
+            if on_grid:  # modes a grid cannot tell apart add up, and one FFT does the rest
+                folded = np.pad(modes, ((0, 0), (0, -len(k) % cells))).reshape(
+                    len(modes), -1, cells
+                )
+                values = np.fft.ifft(folded.sum(axis=1), norm="forward").real
+                rows.append(values[:, np.arange(len(x)) % cells])
+            else:
+                rows.append(
+                    np.array([(modes @ np.exp(2j * np.pi * k * p)).real for p in position]).T
+                )
+        return np.array(rows)
+
+
+def fourier_series(equation: Equation) -> Solution | None:
+    law = equation.law
+    if not (law.uniform and equation.periodic):
+        return None
+    spectra = [_spectrum(equation, k) for k in range(law.count)]
+    count = max(map(len, spectra))
+    data = np.array([np.pad(s, (0, count - len(s))) for s in spectra]).T
+    if not np.isfinite(data).all():
+        return None
+    frozen, unit = law.frozen({}), 2 * np.pi / equation.length
+    if count > MOST_LASTING and not (frozen.plain and frozen.r):
+        # The rest must be small, or decay long before the first frame.
+        tail = np.abs(data[MOST_LASTING:]).sum(axis=0) / (np.abs(data).max(axis=0) + 1e-300)
+        beyond = frozen.spectrum(unit * MOST_LASTING * np.array([1, 30])).real.max()
+        if tail.max() > 1e-9 and beyond * equation.span > 1000 * GONE:
+            return None
+        data = data[:MOST_LASTING]
+    symbols = frozen.exact(unit * np.arange(len(data)))
+    if law.count == 1:
+        return FourierSeries(equation, symbols[:, 0], data[:, :, None], {})
+    rates, vectors = np.linalg.eig(symbols)
+    sizes = np.abs(vectors).max(axis=2, keepdims=True) + 1e-300
+    double = ~(np.linalg.cond(vectors / sizes) < 1e5)
+    if double.sum() > 64:
+        return None
+    vectors[double] = np.eye(law.count)
+    parts = vectors * np.linalg.solve(vectors, data[..., None]).transpose(0, 2, 1)
+    awkward = {int(k): (symbols[k], data[k]) for k in np.flatnonzero(double)}
+    return FourierSeries(equation, without_noise(rates), parts, awkward)
+
+
+@dataclass(frozen=True, eq=False)
+class Rod:
+    """u_t = νu_xx between steady ends: a parabola, rising evenly, and modes that decay."""
+
+    equation: Equation
+    nu: float
+    parabola: Array  # in the distance from the left end, lowest power first
+    wavenumbers: Array
+    phases: Array
+    amplitudes: Array
+
+    def __call__(self, x: Array, t: Array) -> Array:
+        eq = self.equation
+        y, elapsed = x - eq.left, t - eq.t_start
+        values = np.polyval(self.parabola[::-1], y) + 2 * self.nu * self.parabola[2] * elapsed
+        decays = self.amplitudes * np.exp(-self.nu * self.wavenumbers**2 * elapsed)
+        for start in range(0, len(y), 1024):
+            angles = np.outer(self.wavenumbers, y[start : start + 1024]) - self.phases[:, None]
+            values[:, start : start + 1024] += decays @ np.cos(angles)
+        return np.asarray(np.where(elapsed > 0, values, eq.initial_values(x))[:, None])
+
+
+def _steady_end(end: End) -> tuple[float, float, float] | None:
+    """The α, β and γ of αu − β ∂u/∂(inward) = γ, where the end takes heat out as u rises."""
+    if len(end.conditions) != 1 or not isinstance(data := end.conditions[0].data, TypedEnd):
+        return None
+    order, formula = end.conditions[0].order, data.formula
+    slope = formula.slope("u").constant
+    if order not in (0, 1) or "t" in formula.names or slope is None or slope * end.inward < 0:
+        return None
+    value = float(formula(x=end.x, u=0.0))
+    return (slope * end.inward, 1.0, -value * end.inward) if order else (1.0, 0.0, value)
+
+
+def rod(equation: Equation) -> Solution | None:
+    law, length = equation.law, equation.length
+    if equation.periodic or not law.uniform or set(law.coefficients) != {(("2",), 0, 0)}:
+        return None
+    nu, (left, right) = law.entry(2).constant or 0.0, map(_steady_end, equation.ends)
+    count = length / np.pi * np.sqrt(-GONE * 1000 / (nu * equation.span)) + 2
+    if left is None or right is None or law.count > 1 or count > 1000:
+        return None
+    (a, b, g), (c, d, h) = left, right
+    parabola = np.array([0.0, -g, (g + h) / (2 * length)])
+    if a or c:
+        parabola = np.append(np.linalg.solve([[a, -b], [c, c * length + d]], [g, h]), 0)
+    turns = np.pi * np.arange(int(count))
+    low, high = turns / length, (turns + np.pi) / length
+    for _ in range(60):  # kL is a whole number of half turns, and the two ends' phases
+        k = (low + high) / 2
+        short = k * length < turns + np.arctan2(a, b * k) + np.arctan2(c, d * k)
+        low, high = np.where(short, k, low), np.where(short, high, k)
+    phases = np.arctan2(a, b * k)
+    edges = np.linspace(equation.left, equation.right, 8 * len(k))
+    x, weights = quadrature(edges, equation.sites)
+    rest = equation.initial_values(x)[0] - np.polyval(parabola[::-1], x - equation.left)
+    shapes = (
+        np.cos(wave * (x - equation.left) - phase) for wave, phase in zip(k, phases, strict=True)
+    )
+    amplitudes = np.array([(weights * s) @ rest / ((weights * s) @ s) for s in shapes])
+    return Rod(equation, nu, parabola, k, phases, amplitudes)

@@ -1,0 +1,143 @@
+"""Rewrites a law's rates for one grid: each derivative becomes a difference that knows its ends.
+
+| node     | is                                                                     |
+|----------|------------------------------------------------------------------------|
+| "diff"   | a `Difference` of its first argument; the others are known at the ends |
+| "unmass" | the solve that finishes a compact difference                           |
+| "edge"   | a one-sided difference at one end, or the value there                  |
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.formula.algebra import rebuilt, simplified, terms, times, total
+from solvers.formula.tree import Node, fold, name, number, substitute
+from solvers.problems.calculus import DIFFERENCES, X, along_x, expanded, jet, jet_order, own_order
+from solvers.problems.conditions import limit_on_axis
+from solvers.problems.ends import RATE, Condition, End, EndData, TypedEnd
+from solvers.problems.equation import Equation
+from solvers.space.difference import Difference
+from solvers.space.stencils import SPACES
+
+LEANS = {"dx": 0, "spread": 1, "mean": 1, "gather": -1}
+
+
+def edge(of: Node, end: End, order: int = 0, points: int = 1) -> Node:
+    return Node("edge", (of,), end.inward, f"{order} {points}")
+
+
+def _held(rate: Node) -> Node:
+    """A velocity's own time has another name, so that a scheme can hold it."""
+    parts = terms(rate, steady=("x", "t"))
+    carried = [
+        k.names & {"t"} and d.kind == "dx" and d.value == 1 and not d.args[0].args for k, d in parts
+    ]
+    if not any(carried):
+        return rate
+    return total(
+        times(substitute(k, {"t": name("held")}) if hold else k, d)
+        for hold, (k, d) in zip(carried, parts, strict=True)
+    )
+
+
+@dataclass
+class Lowering:
+    equation: Equation
+    n: int
+    space: str
+    differences: dict[str, Difference] = field(default_factory=dict)  # by their nodes' text
+    data: dict[str, EndData] = field(default_factory=dict)  # by the names that stand for it
+
+    def rates(self) -> list[Node]:
+        return [self._lowered(_held(rate)) for rate in self.equation.law.discrete]
+
+    def end_rates(self) -> list[tuple[int, End, Node]]:
+        """The components whose rate at an end is not the equation's, and what it is."""
+        found = []
+        for end in self.equation.ends:
+            rates = {k: self._given(end, c) for k, c in end.given(RATE).items()}
+            for k, tree in enumerate(limit_on_axis(end, self.equation) if end.axis else ()):
+                rates.setdefault(k, number(0) if k in end.given(0) else self._at(end, tree, 2))
+            found += [(k, end, tree) for k, tree in rates.items()]
+        return found
+
+    def _given(self, end: End, condition: Condition) -> Node:
+        data = condition.data
+        if isinstance(data, TypedEnd) and (condition.coupled or "t" not in data.formula.names):
+            return self._at(end, data.formula.tree, 2)
+        word = f"{end.name} {condition.component} {condition.order}"
+        self.data[word] = data
+        return name(word)
+
+    def _at(self, end: End, tree: Node, accuracy: int) -> Node:
+        """A formula in the components and their derivatives, at an end."""
+        values = {"x": number(end.x)}
+        for word in tree.names - {"x", "t", "held"}:
+            stem, order = word.partition("'")[0], jet_order(word)
+            k = self.equation.law.names.index(stem)
+            if order and k in end.given(order):
+                values[word] = self._given(end, end.given(order)[k])
+            elif any(k in end.given(lower) for lower in range(1, order)):
+                values[word] = edge(self._lowered(Node("dx", (name(stem),), order)), end)
+            else:
+                values[word] = edge(name(stem), end, order, order + accuracy if order else 1)
+        return simplified(substitute(tree, values))
+
+    def _known(self, end: End, node: Node) -> dict[int, Node]:
+        """The derivatives of what is differenced that the end's conditions settle."""
+        if node.kind in ("spread", "mean"):
+            return {}
+        names, tree, found = self.equation.law.names, expanded(node.args[0]), {}
+        if node.kind == "gather":
+            # With every value given and no slope, nothing reads the end's own row.
+            held = len(end.conditions) == len(end.given(0)) == len(names)
+            return {0: number(0) if held else self._at(end, tree, 1)}
+        given = {jet(names[c.component], c.order) for c in end.conditions if c.order > 0}
+        for order in range(1, min(max(own_order(node), 2), 3) + 1 if given else 0):
+            if order > 1 and node.args[0].args and order >= own_order(node):
+                break
+            tree = along_x(tree)
+            top = max(map(jet_order, tree.names), default=0)
+            if any(jet_order(word) == top for word in tree.names & given):
+                found[order] = self._at(end, tree, 1)
+        return found
+
+    def _lowered(self, root: Node) -> Node:
+        equation, dx = self.equation, self.equation.length / self.n
+
+        def rule(node: Node, args: list[Node]) -> Node:
+            if node.kind not in DIFFERENCES:
+                return rebuilt(node, args)
+            if node.kind == "mean" and node.args[0] is X:
+                return name("faces")
+            link = {"dx": f"{node.value:g}", "mean": "mean"}.get(node.kind, "half")
+            known = [self._known(end, node) for end in equation.ends]
+            orders = (tuple(known[0]), tuple(known[1])) if known else None
+            text = f"{node.kind} {link} {orders}"
+            if text not in self.differences:
+                stencil, points = SPACES[self.space].stencils[link], self.n + bool(known)
+                self.differences[text] = Difference(stencil, LEANS[node.kind], points, dx, orders)
+            found = Node(
+                "diff", (args[0], *(v for side in known for v in side.values())), text=text
+            )
+            if self.differences[text].stencil.mass:
+                found = Node("unmass", (found,), text=text)
+            return times(number(self.differences[text].unit), found)
+
+        return fold(root, rule)
+
+
+def reach(root: Node, differences: dict[str, Difference]) -> int:
+    """How many points away a tree looks, up to any compact solve."""
+
+    def rule(node: Node, inner: list[tuple[int, int]]) -> tuple[int, int]:
+        left, right = np.max([(0, 0), *inner], axis=0)
+        if node.kind == "edge":
+            return (int(max(left, right)) + int(node.text.split()[1]) - 1,) * 2
+        if node.kind == "diff":
+            own = differences[node.text].reach
+            return max(inner[0][0] + own[0], left), max(inner[0][1] + own[1], right)
+        return left, right
+
+    return int(max(fold(root, rule)))
