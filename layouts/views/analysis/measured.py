@@ -10,6 +10,7 @@ from layouts.figures.plot import axis, blank, curve, decades, extent, figure, pa
 from layouts.figures.style import EXACT_LINE, colour_of
 from layouts.page.components import labelled, note, sci, table
 from solvers.norms import NORMS
+from solvers.problems.resolution import roughness
 from solvers.studies.histories import Histories
 from solvers.studies.work import WorkCurve, cheapest
 
@@ -53,7 +54,9 @@ def _in_time(found: Histories, title: str, *names: str) -> Json:
     ]
     top = max([3 * size, *tame])
     low, high = max(low, -top), min(high, top)
-    room = max(0.0, 1e-3 * size - (high - low))
+    # A jump sampled on a grid moves an integral by up to a cell's worth, which is no trend either.
+    jumps = roughness(found.run.experiment.equation) == "a jump"
+    room = max(0.0, (8 / len(found.run.x) if jumps else 1e-3) * size - (high - low))
     return figure(
         data,
         f"{title} over time. At the end: {', '.join(ends)}.",
@@ -137,10 +140,8 @@ def work_table(curves: list[WorkCurve]) -> list[Any]:
         [labelled(c.method), c.evaluations, c.solves, sci(cost) if cost else "not reached"]
         for c, cost in zip(curves, costs, strict=True)
     ]
-    last = f"Work for an error of {sci(target, 1)}" if target else "Work"
-    shown = [
-        table("Cost of each scheme", ["Scheme", "Evaluations a step", "Solves a step", last], rows)
-    ]
+    last = f"Work for {sci(target, 1)}" if target else "Work"
+    shown = [table("Cost of each scheme", ["Scheme", "Evals", "Solves", last], rows)]
     if target:
         least = min(filter(None, costs))
         best = [
@@ -151,7 +152,8 @@ def work_table(curves: list[WorkCurve]) -> list[Any]:
         return [
             *shown,
             note(
-                f"Cheapest at that accuracy: {' and '.join(best)}. Work is read off the ladder's "
+                f"Cheapest at that accuracy: {' and '.join(best)}. Evaluations and solves are per step. Work is read off the "
+                "ladder's "
                 "levels; a solve counts as one evaluation, however many Newton iterations it takes."
             ),
         ]

@@ -73,7 +73,7 @@ def layout() -> list[Any]:
             className="wide",
         ),
         plot_panel("Mass", "mass-plot"),
-        plot_panel("Energy", "energy-plot"),
+        plot_panel("Energy, or norm", "energy-plot"),
         plot_panel("Total variation", "variation-plot"),
         plot_panel("Extrema", "extrema-plot"),
         plot_panel("Error against work", "work-plot"),
