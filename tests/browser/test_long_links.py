@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from solvers.formula.tokens import MAX_LENGTH
-from solvers.problems.assemble import VARIABLES
+from solvers.problems.posed import VARIABLES
 from tests.browser.test_surroundings import choose, copied
 from tests.product.test_install import TOOLS, WITHOUT_GUNICORN
 from tests.serving import THETALAB, Server, fetch
@@ -18,11 +18,16 @@ def longest(formula):
     return f"{formula}×1".ljust(MAX_LENGTH, "⁰")
 
 
-FORMULAS = {"a": "(1+x)", "initial": "πx", "flux": "u", "stencil": "u[j,n+1]=u[j,n]"}
+FORMULAS = {
+    "a": "(1+x)",
+    "initial": "πx",
+    "flux": "u",
+    "nu": "(1+x)/10",
+    "stencil": "u[j,n+1]=u[j,n]",
+}
 LONGEST = Experiment(
     problem="custom",
     boundary="dirichlet",
-    nu=0.1,
     schemes="icn",
     n=8,
     t_end=0.01,

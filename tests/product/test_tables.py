@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 from layouts.server.downloads import EXPORTS
-from solvers.schemes import SCHEMES
 from solvers.studies.exports.spelling import as_ascii, as_latex
 from solvers.studies.exports.tables import to_csv, to_latex
 from solvers.studies.papers import PAPERS
 from tests import pdflatex
+from tests.choices import runnable
 from thetalab import Experiment, converge, export, reproduce, simulate, stability
 from thetalab.cli import main
 
@@ -26,9 +26,8 @@ NOTES = [
 EVERY_CHARACTER = "".join(
     map(chr, [*range(0x180), *range(0x300, 0x400), *range(0x2000, 0x2270), 0x6570, 0x1F600])
 )
-MANY = Experiment(
-    problem="inflow", schemes=[id for id in SCHEMES if id != "leapfrog"], n=8, cfl=2.7, levels=2
-).replace(richardson="passive", with_plain=True)
+WIDE = {"problem": "inflow", "n": 8, "cfl": 2.7, "levels": 2, "richardson": "passive"}
+MANY = Experiment(**WIDE, schemes=runnable(**WIDE), with_plain=True)
 
 
 def printed(line):

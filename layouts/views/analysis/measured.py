@@ -152,9 +152,9 @@ def work_table(curves: list[WorkCurve]) -> list[Any]:
         return [
             *shown,
             note(
-                f"Cheapest at that accuracy: {' and '.join(best)}. Evaluations and solves are per step. Work is read off the "
-                "ladder's "
-                "levels; a solve counts as one evaluation, however many Newton iterations it takes."
+                f"Cheapest at that accuracy: {' and '.join(best)}. Evaluations and solves are "
+                "per step. Work is read off the ladder's levels; a solve counts as one "
+                "evaluation, however many Newton iterations it takes."
             ),
         ]
     return shown
