@@ -11,7 +11,7 @@ import { copy, download } from "./modules/takeaway.mjs";
 const SETTLE = 220; // ms without a slider's move before the whole run is asked for
 const LARGEST_UPLOAD = 2 * 2 ** 20;
 // These describe the method, so they stay when the problem changes.
-const KEPT = ["schemes", "theta", "theta1", "theta_o", "iterations", "space", "closure", "richardson", "with_plain", "refine", "stencil"];
+const KEPT = ["schemes", "theta", "theta1", "theta_o", "iterations", "space", "closure", "richardson", "with_plain", "refine", "stencil", "tableau", "limiter", "dissipation", "filter", "startup"];
 
 const element = (id) => document.getElementById(id);
 let experiment;
@@ -69,8 +69,9 @@ function useStencil(stencil, suits) {
   showValue("stencil", stencil);
   // An example brings a problem that it can run on, unless the present one is such a problem.
   const diffusive = !document.querySelector("[data-control=r]").hidden;
-  const fits = !document.querySelector("[data-scheme=custom]").disabled && diffusive === (suits === "diffusion");
-  if (suits && !fits) changeProblem(suits, { stencil, schemes });
+  const plain = !experiment.good.pde && ["advection", "diffusion"].includes(suits);
+  const fits = plain && !document.querySelector("[data-scheme=custom]").disabled && diffusive === (suits === "diffusion");
+  if (suits && !fits) changeProblem(suits, { stencil, schemes: plain ? schemes : "custom" });
   else experiment.edit({ stencil, schemes });
 }
 
@@ -81,9 +82,9 @@ function setNumber({ name, setting, value, drag }) {
 }
 
 // The formulas that were waiting for it are tried again with it.
-function takeOffer({ parameter, changes = {} }) {
+function takeOffer({ parameter, value = 1, changes = {} }) {
   const waiting = Object.keys(experiment.drafts).map((name) => [name, element(`${name}-box`).value]);
-  const parameters = parameter && withParameter(experiment.wanted.parameters ?? shownText("parameters"), parameter, 1);
+  const parameters = parameter && withParameter(experiment.wanted.parameters ?? shownText("parameters"), parameter, value);
   if (parameters) showValue("parameters", parameters);
   experiment.edit({ ...Object.fromEntries(waiting), pde: element("pde-box").value, ...changes, ...(parameters && { parameters }) });
 }
@@ -127,7 +128,7 @@ function onChange({ target }) {
 
 function onKey(event) {
   if (event.key === "Escape") element("export-menu").open = false;
-  if (event.key === "Enter" && event.target.id === "stencil-box") {
+  if (event.key === "Enter" && !event.shiftKey && event.target.id === "stencil-box") {
     event.preventDefault();
     useStencil(event.target.value);
   }

@@ -80,13 +80,13 @@ def against_lapack() -> Iterator[Figure]:
     for boundary in ("dirichlet", "periodic"):
         run = Experiment(schemes="crank-nicolson", n=n, boundary=boundary)
         stepper = grid_stepper(run.methods, run.equation, run.timing, run.closure)
-        state = [stepper.advance(run.equation.starting_level(n), None, 0)]  # factors the matrix
+        state = [stepper.advance((run.equation.starting_level(n),), 0)]  # factors the matrix
         side = np.full(n - 1, 0.125)
         factors, b = lapack.dgttrf(-side, np.ones(n), side)[:5], 1 + literal.bump(np.arange(n) / n)
 
         def ours(stepper=stepper, state=state) -> None:
             for k in range(steps):
-                state[0] = stepper.advance(state[0], None, k)
+                state[0] = stepper.advance(state[0], k)
 
         def bare(factors=factors, b=b) -> None:
             for _ in range(steps):

@@ -14,7 +14,7 @@ const element = (id) => document.getElementById(id);
 const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity", "field"], boundaries: ["focus", "quantity", "field"], papers: ["paper"], lessons: ["lesson"], check: [] };
 const FOLLOWS_A_DRAG = ["analysis", "boundaries"];
 const IGNORES_SETTINGS = ["papers", "lessons"];
-const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu"];
+const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu", "tableau", "limiter"];
 
 export class Experiment {
   constructor() {

@@ -26,7 +26,8 @@ function put(id, value) {
 export function showValue(name, text) {
   if (EDITORS.includes(name)) element(`${name}-box`).value = text;
   else if (element(`${name}-box`)) put(`${name}-box`, text);
-  if (element(`${name}-select`)) element(`${name}-select`).value = text;
+  const select = element(`${name}-select`);
+  if (select) select.value = [...select.options].some(({ value }) => value === text) ? text : "";
   element(`${name}-toggle`)?.setAttribute("aria-pressed", text === "1");
 }
 

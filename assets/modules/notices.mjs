@@ -8,7 +8,7 @@ function made(tag, textContent, more = {}) {
 
 const reloadButton = () => made("button", "Reload", { onclick: () => location.reload() });
 
-// complaint: {text, setting, command, reload, offer}, or nothing to clear the line.
+// complaint: {text, setting, command, reload, offers}, or nothing to clear the line.
 export function showMessage(complaint) {
   for (const box of document.querySelectorAll("[aria-invalid]")) box.removeAttribute("aria-invalid");
   const line = document.getElementById("message");
@@ -18,9 +18,10 @@ export function showMessage(complaint) {
   if (complaint.command) words.append(made("code", complaint.command));
   const close = made("button", "×", { onclick: () => line.replaceChildren() });
   close.setAttribute("aria-label", "Dismiss the message");
-  const { offer } = complaint;
-  const mend = offer && made("button", offer.label, { onclick: () => dispatchEvent(new CustomEvent("offer", { detail: offer })) });
-  line.append(words, ...(offer && !complaint.mended ? [mend] : []), ...(complaint.reload ? [reloadButton()] : []), close);
+  const mends = (complaint.offers ?? []).map((offer) =>
+    made("button", offer.label, { onclick: () => dispatchEvent(new CustomEvent("offer", { detail: offer })) }),
+  );
+  line.append(words, ...(complaint.mended ? [] : mends), ...(complaint.reload ? [reloadButton()] : []), close);
   if (!complaint.mended) document.getElementById(`${complaint.setting}-box`)?.setAttribute("aria-invalid", "true");
 }
 

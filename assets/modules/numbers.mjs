@@ -1,4 +1,4 @@
-// Sliders for the numbers that a problem names. They come and go, so the browser builds them.
+// Sliders for the numbers that a problem names, and for the devices. They come and go, so the browser builds them.
 
 const STEPS = 200;
 const rows = new Map();
@@ -22,13 +22,13 @@ function made(tag, properties) {
   return Object.assign(document.createElement(tag), properties);
 }
 
-function build({ name, label, setting }) {
+function build({ name, label, setting, hint = "" }) {
   const row = made("div", { className: "slider number" });
   const box = made("input", { type: "text", id: `number-${setting}-${name}`, autocomplete: "off", spellcheck: false });
   const range = made("input", { type: "range", className: "track" });
   const heading = made("label", { htmlFor: box.id });
   heading.append(made("i", { textContent: label }));
-  range.setAttribute("aria-label", label);
+  range.setAttribute("aria-label", `${label} ${hint}`.trim());
   const tell = (value, drag) => dispatchEvent(new CustomEvent("number", { detail: { name, setting, value, drag } }));
   range.addEventListener("input", () => {
     box.value = tidy(range.valueAsNumber);
@@ -36,7 +36,7 @@ function build({ name, label, setting }) {
     tell(box.value, true);
   });
   box.addEventListener("change", () => tell(box.value, false));
-  row.append(heading, made("span"), box, range);
+  row.append(heading, made("span", { className: "hint", textContent: hint }), box, range);
   return { row, box, range };
 }
 
@@ -52,7 +52,10 @@ export function showNumbers(numbers) {
     const { box, range } = rows.get(keys[k]);
     const [low, high] = [Number(range.min), Number(range.max)];
     // The ends stay while the value is between them, or the thumb would creep under the pointer.
-    if (!range.min || number.value < low || number.value > high) {
+    if (number.range) {
+      const [min, max, step] = number.range;
+      Object.assign(range, { min, max, step });
+    } else if (!range.min || number.value < low || number.value > high) {
       const [min, max] = rangeFor(number.value);
       Object.assign(range, { min: tidy(min), max: tidy(max), step: tidy(Math.max(max, -min) / STEPS) });
     }
@@ -60,10 +63,17 @@ export function showNumbers(numbers) {
     box.value = tidy(number.value);
     paint(range);
   });
-  const parent = document.getElementById("parameter-sliders");
-  const wanted = keys.map((key) => rows.get(key).row);
-  if (wanted.length !== parent.children.length || wanted.some((row, k) => row !== parent.children[k])) {
-    parent.replaceChildren(...wanted);
+  // A device waits in its fold. One that a link has in use comes to the front, and stays.
+  const fold = document.getElementById("method-fold");
+  numbers.forEach(({ device, value }, k) => {
+    rows.get(keys[k]).front ||= !device || (value > 0 && !fold.open);
+  });
+  for (const [id, front] of Object.entries({ "parameter-sliders": true, "device-sliders": false })) {
+    const parent = document.getElementById(id);
+    const wanted = keys.map((key) => rows.get(key)).flatMap((own) => (own.front === front ? [own.row] : []));
+    if (wanted.length !== parent.children.length || wanted.some((row, k) => row !== parent.children[k])) {
+      parent.replaceChildren(...wanted);
+    }
   }
 }
 

@@ -4,12 +4,24 @@ import math
 
 from layouts.asks.protocol import Json
 from layouts.figures.panes import in_greek
-from layouts.page.controls import BOXES, SELECTS
+from layouts.page.controls import BOXES, ELSEWHERE, SELECTS
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
+from solvers.experiment.methods import devices_for
 from solvers.experiment.settings import SETTINGS, defaults_of, written
 from solvers.problems.catalogue import PROBLEMS
-from solvers.schemes import SCHEME_IDS
+from solvers.schemes import LABELS, SCHEME_IDS, SCHEMES
+
+# Setting: its symbol, its name, and its slider's end and step.
+DEVICES = {
+    "dissipation": ("ε", "Kreiss–Oliger", 1, 0.01),
+    "filter": ("α", "Robert–Asselin", 0.5, 0.005),
+    "startup": ("k", "Rannacher steps", 8, 1),
+}
+
+
+def _devices(experiment: Experiment) -> set[str]:
+    return {name for m in experiment.methods for name in devices_for(experiment, m.scheme)}
 
 
 def _hidden(experiment: Experiment, every_scheme: bool) -> list[str]:
@@ -23,6 +35,10 @@ def _hidden(experiment: Experiment, every_scheme: bool) -> list[str]:
         "r": timing.r > 0 and experiment.dt is None,
         "closure": bool(equation.outflow),
         "with_plain": experiment.richardson != "off",
+        "tableau": "tableau" in experiment.schemes,
+        **{
+            name: name in _devices(experiment) for name in ("limiter", "splitting", "source_scheme")
+        },
     }
     if experiment.pde is not None:
         applies |= {
@@ -74,10 +90,10 @@ def _option_objection(experiment: Experiment, name: str, value: str) -> str | No
     if value == "typed" != experiment.boundary:
         return "type a condition for an end, under Edit the problem"
     try:
-        if value != getattr(experiment, name):
+        if value != getattr(experiment, name) and name != "source_scheme":
             experiment.replace(schemes=experiment.schemes, **{name: value}, **ends)
     except SchemeError as error:
-        return f"not with {experiment.scheme(error.scheme).name}: {error.objection}"
+        return f"not with {LABELS[error.scheme][0]}: {error.objection}"
     except SettingError as error:
         return error.reason if error.setting == name else str(error)
     return None
@@ -110,7 +126,13 @@ def _numbers(experiment: Experiment) -> list[Json]:
         for name, value in experiment.statement.names.numbers().items()
     ]
     step = {"name": "dt", "label": "Δt", "value": experiment.dt, "setting": "dt"}
-    return [step] * (experiment.dt is not None) + found
+    devices = [
+        {"name": name, "setting": name, "value": getattr(experiment, name), "label": symbol}
+        | {"hint": words, "range": [0, end, tick], "device": True}
+        for name, (symbol, words, end, tick) in DEVICES.items()
+        if name in _devices(experiment)
+    ]
+    return [step] * (experiment.dt is not None) + found + devices
 
 
 def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
@@ -135,21 +157,21 @@ def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
         state["hints"][name] = _reasons({text: options[name][value] for value, text in said})
     state["hints"]["schemes"] = _reasons(
         {
-            experiment.scheme(id).name: reason
+            LABELS[id][0]: reason
             for id, reason in objections.items()
-            if not experiment.scheme(id).partitioned  # its chip shows only where it applies
+            if id in SCHEMES and not SCHEMES[id].partitioned  # its chip shows only where it applies
         }
     )
     problem = PROBLEMS[experiment.problem]
     edited = set(experiment.settings()) & (
-        set(BOXES) - {"dt", "levels", "parameters"} | {"boundary", "pde"}
+        set(BOXES) - {*ELSEWHERE, "parameters"} | {"boundary", "pde"}
     )
     state["hints"]["problem"] = "Edited." if edited and problem.id != "custom" else problem.summary
     schemes = {
         id: {
             "objection": reason,
-            "summary": experiment.scheme(id).summary,
-            "hidden": bool(reason) and experiment.scheme(id).partitioned,
+            "summary": LABELS[id][1],
+            "hidden": bool(reason) and id in SCHEMES and SCHEMES[id].partitioned,
         }
         for id, reason in objections.items()
     }

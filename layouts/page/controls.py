@@ -1,4 +1,4 @@
-"""The controls at the left. `form.py` works out what they show."""
+"""The controls at the left. `control_state.py` works out what they show."""
 
 from typing import Any
 
@@ -7,8 +7,9 @@ from dash import dcc, html
 from layouts.page.components import attributes, select, swatch
 from solvers.experiment.settings import SETTINGS
 from solvers.problems.catalogue import PROBLEMS
-from solvers.schemes import SCHEME_IDS, SCHEMES
-from solvers.schemes.typed import EXAMPLES
+from solvers.schemes import LABELS, SCHEME_IDS, SCHEMES
+from solvers.schemes.limiters import LIMITERS
+from solvers.schemes.typed.examples import EXAMPLES
 from solvers.space.closures import CLOSURES
 from solvers.space.stencils import SPACES
 
@@ -36,6 +37,8 @@ BOXES = {
     "left": "Left end",
     "right": "Right end",
     "exact": "Exact solution",
+    "limiter": "Or a formula in s",
+    "tableau": "Your tableau: the rows of A, then b",
 }
 BOUNDARIES = {
     **{id: id.title() for id in SETTINGS["boundary"].choices},
@@ -51,7 +54,16 @@ SELECTS = {
         "Richardson extrapolation",
         [(id, id.title()) for id in SETTINGS["richardson"].choices],
     ),
+    "splitting": (
+        "Split off the source",
+        [(id, id.title()) for id in SETTINGS["splitting"].choices],
+    ),
+    "source_scheme": (
+        "Scheme for the source",
+        [(id, SCHEMES[id].name) for id in SETTINGS["source_scheme"].choices],
+    ),
 }
+ELSEWHERE = ("dt", "levels", "limiter", "tableau")  # the boxes that are not part of the problem
 
 
 def _control(name: str, *children: Any, className: str = "field") -> html.Div:
@@ -106,10 +118,22 @@ def _select(name: str) -> html.Div:
     return _control(name, heading, select(name, label, options), _hint(name))
 
 
+def _limiter() -> html.Div:
+    names = {"van-leer": "Van Leer", "mc": "MC", "none": "None (φ = 1)"}
+    options = [*((id, names.get(id, id.title())) for id in LIMITERS), ("", "Your formula")]
+    return _control(
+        "limiter",
+        html.Label("Limiter", htmlFor="limiter-select"),
+        select("limiter", "Limiter", options),
+        html.Label(BOXES["limiter"], htmlFor="limiter-box"),
+        _box("limiter"),
+        className="field paired",
+    )
+
+
 def _chip(id: str) -> html.Button:
-    name = SCHEMES[id].name if id in SCHEMES else "Your scheme"
     state = attributes(data_scheme=id, aria_pressed="false")
-    return html.Button([swatch(id), name], className="chip", **state)
+    return html.Button([swatch(id), LABELS[id][0]], className="chip", **state)
 
 
 def _fold(id: str, title: str, *children: Any) -> html.Details:
@@ -151,11 +175,14 @@ def controls() -> html.Aside:
             [*map(_slider, SLIDERS), html.Div(id="parameter-sliders", className="contents")],
             className="sliders",
         ),
+        _limiter(),
+        _text("tableau"),
         _fold(
             "method-fold",
-            "Space, boundary, extrapolation",
+            "Space, boundary, devices",
             *map(_select, SELECTS),
             _control("with_plain", twin),
+            html.Div(id="device-sliders", className="sliders"),
             _text("dt"),
             _text("levels"),
         ),
@@ -170,7 +197,7 @@ def controls() -> html.Aside:
                 ),
                 html.Div(id="pde-preview", **attributes(aria_live="polite")),
             ),
-            *(_text(name) for name in BOXES if name not in ("dt", "levels")),
+            *(_text(name) for name in BOXES if name not in ELSEWHERE),
             html.Div(id="problem-typeset"),
         ),
         _fold(
@@ -178,7 +205,7 @@ def controls() -> html.Aside:
             "Type your own scheme",
             _control(
                 "stencil",
-                html.Label("A linear equation in u[j,n], c, r and theta", htmlFor="stencil-box"),
+                html.Label("As a book, LaTeX or your own code has it", htmlFor="stencil-box"),
                 html.Textarea(id="stencil-box", rows=4, spellCheck="false"),
             ),
             html.Div(

@@ -68,6 +68,13 @@ def _aligned(lines: list[str]) -> Any:
     return typeset(r"\begin{aligned}" + r" \\ ".join(lines) + r"\end{aligned}")
 
 
+def _scheme(experiment: Experiment) -> Any:
+    try:
+        return typeset(experiment.scheme("custom").formula)
+    except SettingError:  # it is not chosen, and is for another problem
+        return []
+
+
 def typeset_formulas(experiment: Experiment) -> Json:
     """What was typed, as it was understood."""
     posed, lines = experiment.statement, []
@@ -93,7 +100,7 @@ def typeset_formulas(experiment: Experiment) -> Json:
         lines += data("exact", "t")
     return {
         "problem-typeset": _aligned(lines),
-        "scheme-typeset": typeset(experiment.scheme("custom").formula),
+        "scheme-typeset": _scheme(experiment),
         "pde-preview": preview(experiment.settings() | {"pde": experiment.pde}),
     }
 

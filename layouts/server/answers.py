@@ -34,13 +34,17 @@ LOG = logging.getLogger("thetalab")
 UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."
 
 
-def _offer(error: InputError) -> Json | None:
-    """A button that mends the fault."""
+def _offers(error: InputError) -> list[Json]:
+    """Buttons that mend the fault."""
     if isinstance(error, Undefined):
-        return {"label": f"Add a slider for {error.name}", "parameter": error.name}
+        likely = {f"{error.name} = {meaning}": meaning for meaning in error.likely}
+        return [
+            {"label": label, "parameter": error.name, "value": value}
+            for label, value in (likely | {f"Add a slider for {error.name}": 1}).items()
+        ]
     if isinstance(error, SettingError) and error.offer:
-        return {"label": f"Use {error.offer}", "changes": {error.setting: error.offer}}
-    return None
+        return [{"label": f"Use {error.offer}", "changes": {error.setting: error.offer}}]
+    return []
 
 
 def complaint(error: InputError) -> Json:
@@ -48,7 +52,7 @@ def complaint(error: InputError) -> Json:
         "text": str(error),
         "setting": error.setting if isinstance(error, SettingError) else None,
         "command": error.command if isinstance(error, Refusal) else None,
-        "offer": _offer(error),
+        "offers": _offers(error),
     }
 
 

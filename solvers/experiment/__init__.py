@@ -1,11 +1,12 @@
 """The one validated, immutable description of what to compute."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from solvers.errors import SettingError
+from solvers.experiment.methods import method_for, objection_to
 from solvers.experiment.settings import defaults_of, read_settings, written
 from solvers.experiment.step import timing_for
 from solvers.problems.assemble import assemble
@@ -14,14 +15,14 @@ from solvers.problems.equation import Equation
 from solvers.problems.posed import Posed
 from solvers.schemes import SCHEMES
 from solvers.schemes.method import Method
-from solvers.schemes.scheme import Knobs, Scheme
-from solvers.schemes.typed import difference_equation, typed_scheme
-from solvers.space.closures import CLOSURES
+from solvers.schemes.scheme import Scheme
+from solvers.schemes.tableau import typed_tableau
+from solvers.schemes.typed import typed_scheme
 from solvers.space.timing import Timing
-from solvers.theory.order import derived_order
 
 # Keys of a link that say how the page looks, not what it computes.
 PAGE_KEYS = ("view", "focus", "embed", "paper", "lesson", "quantity", "field")
+TYPED = {"stencil": "custom", "tableau": "tableau"}  # each text, and the scheme that it implies
 
 
 class SchemeError(SettingError):
@@ -72,6 +73,13 @@ class Experiment:
     stencil: str
     pde: str | None
     parameters: str | None
+    tableau: str
+    limiter: str
+    dissipation: float
+    filter: float
+    startup: int
+    splitting: str
+    source_scheme: str
 
     def __init__(self, /, **settings: object) -> None:
         given = read_settings(settings)
@@ -80,18 +88,21 @@ class Experiment:
         vars(self).update(_defaults(given), **given)
         if self.boundary == "periodic" and _bounded(vars(self)):
             vars(self)["boundary"] = "typed"
-        if self.n < 8 and self.space != "central2":
+        if self.space == "spectral" and self.boundary != "periodic":
+            raise SettingError("space", "spectral needs a periodic problem")
+        if self.n < 8 and self.space not in ("central2", "upwind1"):
             raise SettingError("n", f"must be at least 8 for {self.space}")
         if self.n < 4 and (self.boundary != "dirichlet" or self.richardson != "off"):
             raise SettingError("n", "must be at least 4 (or 2 for a plain run with dirichlet ends)")
         if self.n < 8 and self.equation.law.order > 2:
             raise SettingError("n", "must be at least 8 for a third or fourth derivative")
-        if "schemes" not in given and "stencil" in given:
-            vars(self)["schemes"] = ("custom",)
+        if "schemes" not in given and (typed := [TYPED[k] for k in TYPED if k in given]):
+            vars(self)["schemes"] = tuple(typed)
         elif "schemes" not in given:  # the defaults give way to the settings that were chosen
             usable = tuple(id for id in self.schemes if self.objection(id) is None)
             vars(self)["schemes"] = usable or ("crank-nicolson",)
         for id in self.schemes:
+            self.scheme(id)  # a mistake in a typed one is its text's
             if objection := self.objection(id):
                 raise SchemeError(id, objection)
 
@@ -109,7 +120,7 @@ class Experiment:
             defaults["problem"] = "custom"
         if defaults["boundary"] == "periodic" and _bounded(values):
             defaults["boundary"] = "typed"
-        if self.stencil != defaults["stencil"]:
+        if any(values[name] != defaults[name] for name in TYPED):
             defaults["schemes"] = None
         return {name: value for name, value in values.items() if value != defaults[name]}
 
@@ -135,20 +146,13 @@ class Experiment:
         return timing_for(self.equation, self.n, self.cfl, self.r, self.dt)
 
     def scheme(self, id: str) -> Scheme:
-        return typed_scheme(self.stencil) if id == "custom" else SCHEMES[id]
+        if id == "custom":
+            return typed_scheme(self.stencil, self.statement, self.equation, min(self.n, 4096))
+        return typed_tableau(self.tableau) if id == "tableau" else SCHEMES[id]
 
     def method(self, id: str) -> Method:
         """A scheme with this experiment's choices."""
-        scheme = self.scheme(id)
-        # Only the knobs it reads, so that other sliders leave its cached results alone.
-        knobs = {
-            name: getattr(self.timing if name == "dx" else self, name) for name in scheme.reads
-        }
-        method = Method(scheme, Knobs(**knobs), self.space, self.richardson)
-        if scheme.order is None and self.richardson != "off":
-            order = derived_order(method.plain, self.timing.frozen, 2, 2)
-            method = replace(method, scheme=replace(scheme, order=order or 0))
-        return method
+        return method_for(self, self.scheme(id))
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:
@@ -159,37 +163,7 @@ class Experiment:
 
     def objection(self, id: str) -> str | None:
         """Why a scheme has no meaning with the other settings, or None."""
-        scheme, equation, timing = self.scheme(id), self.equation, self.timing
-        closure, law = CLOSURES[self.closure if equation.outflow else "one-sided"], equation.law
-        if scheme.transport_only and law.order > 1:
-            lacks = "diffusion term" if law.count == 1 and law.order == 2 else "higher derivative"
-            return f"it is a transport scheme, with no {lacks}"
-        if id == "upwind" and law.count > 1:
-            return "it takes a single field"
-        if scheme.partitioned and not law.second_order:
-            return "it is for an equation in u_tt"
-        if not scheme.method_of_lines and self.space != "central2":
-            return f"it has its own differences in space, so it cannot take {self.space}"
-        if scheme.staged and not closure.suits_stages:
-            return (
-                "a characteristic closure needs whole time levels, and this scheme has "
-                "stages between them"
-            )
-        if self.richardson != "off" and scheme.levels > 2:
-            return "Richardson extrapolation needs a one-step scheme"
-        if self.richardson == "active" and closure.previous:
-            return f"active extrapolation restarts every step, and {self.closure} looks back two"
-        if id == "custom":
-            plain = law.count == 1 and law.order <= 2 and law.linear and law.fluxes[0].is_zero
-            if not (plain and equation.periodic and law.sources[0].is_zero):
-                return "a typed scheme needs a periodic problem with no flux and no source"
-            if fault := difference_equation(self.stencil).objection(
-                timing.courant, timing.r, self.theta
-            ):
-                return fault
-            if self.richardson != "off" and self.method(id).extrapolation_order < 1:
-                return "it has no order of accuracy here for extrapolation to raise"
-        return scheme.objection(Knobs(dx=timing.dx, courant=timing.courant))
+        return objection_to(self, id)
 
 
 def _bounded(values: dict[str, Any]) -> bool:

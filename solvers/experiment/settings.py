@@ -1,6 +1,7 @@
 """Every setting, once: URL key, flag and `Experiment` field, with what it accepts."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from numbers import Real
@@ -9,12 +10,15 @@ from typing import Any
 from solvers.errors import InputError, SettingError, quoted, suggestion
 from solvers.formula import Formula
 from solvers.formula.statements import on_one_line
-from solvers.formula.tokens import require_short
+from solvers.formula.tokens import UnknownName, require_short
 from solvers.norms import NORMS
 from solvers.problems.catalogue import COMMON, PROBLEMS
 from solvers.problems.posed import VARIABLES
-from solvers.schemes import SCHEME_IDS
-from solvers.schemes.typed import EXAMPLES, difference_equation
+from solvers.schemes import SCHEME_IDS, SCHEMES
+from solvers.schemes.limiters import LIMITERS, limiter_named
+from solvers.schemes.tableau import HEUN, typed_tableau
+from solvers.schemes.typed.examples import EXAMPLES
+from solvers.schemes.typed.notation import as_stored
 from solvers.space.closures import CLOSURES
 from solvers.space.stencils import SPACES
 
@@ -123,10 +127,30 @@ def _domain(value: object) -> tuple[float, float] | None:
 
 
 def _stencil(value: object) -> str | None:
+    return as_stored(value) or None if isinstance(value, str) else None
+
+
+def _tableau(value: object) -> str | None:
+    if isinstance(value, list | tuple):  # rows of numbers
+        value = "; ".join(",".join(map(written, map(_real, _items(row)))) for row in value)
     if not isinstance(value, str):
         return None
-    difference_equation(value)
-    return " ".join(value.split())
+    typed_tableau(value)
+    return "; ".join(" ".join(row.split()) for row in re.split("[;\n]", value) if row.strip())
+
+
+def _limiter(value: object) -> str | None:
+    if (text := _text(value)) is None:
+        return None
+    named = {name.replace("-", ""): name for name in LIMITERS}.get(
+        re.sub("[-_ ]", "", text.lower())
+    )
+    try:
+        limiter_named(named or text)
+    except UnknownName as error:
+        advice = f"choose {', '.join(LIMITERS)}, or type a formula in s"
+        raise InputError(f"{error.problem}{suggestion(text, LIMITERS)}; {advice}") from None
+    return named or text
 
 
 def _flag(value: object) -> bool | None:
@@ -135,6 +159,9 @@ def _flag(value: object) -> bool | None:
 
 
 BOUNDARIES = ("periodic", "dirichlet", "neumann", "inflow", "open", "typed")
+ONE_STEP = [
+    s.id for s in SCHEMES.values() if s.integrates and s.levels == 2 and "dx" not in s.reads
+]
 _FIVE = ("icn", "theta-icn", "swapped-icn", "ga-icn", "aa-icn")
 
 SETTINGS = {
@@ -172,7 +199,7 @@ SETTINGS = {
     "right": _formula("right", "the same at the right end"),
     "domain": Setting("the interval", "two rising numbers up to 1e12, such as 0,1", _domain),
     "stencil": Setting(
-        "the scheme 'custom'", "a difference equation in u[j,n]", _stencil, EXAMPLES["Upwind"][0]
+        "the scheme 'custom'", "difference equations, as in u[j,n]", _stencil, EXAMPLES["Upwind"][0]
     ),
     "pde": Setting(
         "the equation, in place of a, flux, nu and source", "equations such as u_t = u_xx", _text
@@ -180,6 +207,21 @@ SETTINGS = {
     "parameters": Setting(
         "named numbers and definitions", "statements such as g = 9.81; c = 2g", _text
     ),
+    "tableau": Setting(
+        "the scheme 'tableau'", f"the rows of A and then b, as {HEUN}", _tableau, HEUN
+    ),
+    "limiter": Setting(
+        "the limiter of flux-limited and muscl",
+        f"one of {', '.join(LIMITERS)}, or a formula in s",
+        _limiter,
+        "minmod",
+        tuple(LIMITERS),
+    ),
+    "dissipation": _number("ε of Kreiss–Oliger dissipation", 0, 1000, 0.0),
+    "filter": _number("α of leapfrog's Robert–Asselin filter", 0, 1, 0.0),
+    "startup": _whole("Rannacher's first steps, for an implicit scheme", 0, 100, 0),
+    "splitting": _choice("stepping the sources apart", ("off", "lie", "strang"), "off"),
+    "source_scheme": _choice("the scheme for the sources that are split off", ONE_STEP, "rk4"),
 }
 
 

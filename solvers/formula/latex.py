@@ -7,7 +7,7 @@ from solvers.formula.tree import Node
 
 RELATIONS = {"<": r"\lt", ">": r"\gt", "<=": r"\le", ">=": r"\ge"}
 SUM, PRODUCT, POWER, ATOM = range(4)
-BINDING = {"+": SUM, "-": SUM, "neg": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER}
+BINDING = {"+": SUM, "-": SUM, "neg": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER, "point": POWER}
 
 
 def number_latex(value: float, digits: int = 12) -> str:
@@ -20,8 +20,9 @@ def number_latex(value: float, digits: int = 12) -> str:
 
 
 def name_latex(name: str) -> str:
-    """A name holds only letters, digits and one underscore."""
+    """A name holds only letters, digits and underscores."""
     stem, index = re.split(r"_|(?=[0-9]+$)|$", name, maxsplit=1)
+    index = index.replace("_", ",")
     if stem in GREEK:
         stem = "\\" + stem
     elif len(stem) > 1:
@@ -55,9 +56,10 @@ def latex(node: Node) -> str:
             return f"{{{inner}}}_{{{node.text}}}" if "_" in inner else f"{inner}_{{{node.text}}}"
         case "conj":
             return rf"\overline{{{latex(args[0])}}}"
-        case "point":
-            j, n = (f"{int(k):+d}" if int(k) else "" for k in node.text.split(","))
-            return f"u_{{j{j}}}^{{n{n}}}"
+        case "point" | "symbol":  # written by a typed scheme, from names and offsets
+            return node.text
+        case "call":
+            return rf"{name_latex(node.text)}\left({', '.join(map(latex, args))}\right)"
         case "neg":
             return "-" + _wrapped(args[0], PRODUCT)
         case "+" | "-":

@@ -17,31 +17,31 @@ from solvers.formula.tree import Node, number
 
 MAX_NESTING = 30
 MAX_DEPTH = 100
-WORDS = ("name", "constant")
+WORDS = ("name", "constant", "point")
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse(text: str, variables: Scope | Collection[str]) -> Node:
-    parser = _Parser(tokenize(text, variables), points=False)
+    return parse_tokens(tokenize(text, variables))[0]
+
+
+def parse_tokens(tokens: list[Token], advice: str = "") -> tuple[Node, Node]:
+    """Both sides, where there is advice on how to write an equation; else one formula, twice."""
+    parser = _Parser(tokens)
+    if advice:
+        return parser.sides(advice)
     tree = parser.comparison()
     parser.finish()
-    return tree
-
-
-def parse_equation(text: str, variables: Collection[str]) -> tuple[Node, Node]:
-    """Both sides of a difference equation in grid values u[j,n]."""
-    parser = _Parser(tokenize(text, [*variables, "u", "j", "n"]), points=True)
-    return parser.sides("write u[j,n+1] = …")
+    return tree, tree
 
 
 def parse_sides(text: str, scope: Scope, example: str) -> tuple[Node, Node]:
-    return _Parser(tokenize(text, scope), points=False).sides(f"write {example}")
+    return parse_tokens(tokenize(text, scope), f"write {example}")
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], points: bool) -> None:
+    def __init__(self, tokens: list[Token]) -> None:
         self.tokens = tokens
-        self.points = points
         self.at = 0
         self.nesting = 0
         self.inside_bars = False
@@ -58,6 +58,7 @@ class _Parser:
     def unexpected(self, advice: str) -> FormulaError:
         token = self.next
         problem = "the formula ends" if token.kind == "end" else f"unexpected {quoted(token.text)}"
+        problem = "unexpected grid value" if token.kind == "point" else problem
         return FormulaError(token.position, problem, advice)
 
     def expect(self, kind: str, advice: str) -> Token:
@@ -114,7 +115,9 @@ class _Parser:
             kind = self.next.kind
             if kind in ("*", "/"):
                 tree = self.node(self.take().kind, tree, self.signed())
-            elif kind in (*WORDS, "function", *BRACKETS) or (kind == "|" and not self.inside_bars):
+            elif kind in (*WORDS, "function", "call", *BRACKETS) or (
+                kind == "|" and not self.inside_bars
+            ):
                 tree = self.node("*", tree, self.signed())
             elif kind == "number":
                 raise self.unexpected("put * or ^ before the number")
@@ -148,9 +151,10 @@ class _Parser:
                 raise self.unexpected("that number is too large")
             return number(float(self.take().text))
         if token.kind in WORDS:
-            if self.points and token.text in ("u", "j", "n"):
-                return self.point()
             return Node(token.kind, text=self.take().text)
+        if token.kind == "call":  # of a function that a typed scheme knows
+            self.take()
+            return self.node("call", *self.bracket(several=True), text=token.text)
         if token.kind == "function":
             return self.call()
         if token.kind in BRACKETS:
@@ -203,27 +207,3 @@ class _Parser:
                 raise self.unexpected(f"put the whole argument of {name.text} in brackets")
             tree = self.node(name.text, argument)
         return tree if power is None else self.node("^", tree, power)
-
-    def point(self) -> Node:
-        advice = "write grid values as u[j+1,n]"
-        if self.next.text != "u":
-            raise self.unexpected(advice)
-        self.take()
-        if self.next.kind not in BRACKETS:
-            raise self.unexpected(advice)
-        closing = BRACKETS[self.take().kind]
-        offsets: dict[str, int] = {}
-        for after in (",", closing):
-            if self.next.text not in {"j", "n"} - set(offsets):
-                raise self.unexpected(advice)
-            index = self.take().text
-            offsets[index] = 0
-            if self.next.kind in ("+", "-"):
-                sign = self.take().kind
-                if not self.next.text.isdecimal():
-                    raise self.unexpected("offsets are whole numbers, as in u[j+1,n]")
-                offsets[index] = int(sign + self.take().text)
-            if self.next.kind != after:
-                raise self.unexpected(advice)
-            self.take()
-        return Node("point", text=f"{offsets['j']},{offsets['n']}")

@@ -19,7 +19,7 @@ GREEK |= {name.title(): letter.upper() for name, letter in GREEK.items() if lett
 ALIASES = {
     "π": "pi", "θ": "theta", "ν": "nu", "√": "sqrt", "ln": "log", "sgn": "sign",
     "arcsin": "asin", "arccos": "acos", "arctan": "atan", "step": "heaviside",
-    "real": "re", "imag": "im",
+    "real": "re", "imag": "im", "δt": "dt", "δx": "dx",
 }  # fmt: skip
 SYMBOLS = {
     "**": "^", ".^": "^", ".*": "*", "./": "/", "−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*",
@@ -61,7 +61,11 @@ class Token(NamedTuple):
 class FormulaError(InputError):
     def __init__(self, position: int, problem: str, advice: str) -> None:
         super().__init__(f"{problem} at position {position}; {advice}")
-        self.position = position
+        self.position, self.problem, self.advice = position, problem, advice
+
+    def moved(self, position: int) -> "FormulaError":
+        FormulaError.__init__(self, position, self.problem, self.advice)
+        return self
 
 
 class UnknownName(FormulaError):
@@ -114,8 +118,6 @@ def _unknown(text: str, start: int, stop: int, scope: Scope) -> UnknownName:
     advice = f"use {', '.join([*variables, 'pi'])} or a function such as sin{close}"
     if word.lower() in ("and", "or", "if"):
         advice = "a comparison is 1 or 0, so chain, multiply or add them, as in (0.2 < x < 0.4)"
-    elif word.lower() in ("i", "k", "m") and "j" in scope.variables:
-        advice = "points are written u[j,n], with j for space and n for time"
     elif scope.typed_equation and not close:
         advice = f"give it a value in parameters, as {word} = 1"
     return UnknownName(start + 1, word, advice, bool(re.match(BY, text[start + len(word) :])))

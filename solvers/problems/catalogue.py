@@ -111,7 +111,7 @@ _ALL = (
     ),
     Problem(
         "string", "Plucked string", "A pulse turns over at a fixed end, and not at a free one.",
-        {"pde": "u_tt = c^2 u_xx", "parameters": "c = 1", "boundary": "typed", "left": "u = 0",
+        {"pde": "u_tt = v^2 u_xx", "parameters": "v = 1", "boundary": "typed", "left": "u = 0",
          "right": "u_x = 0", "initial": "u = exp(-200(x - 0.4)^2); u_t = 0", "t_end": 1.5,
          "n": 100, "cfl": 0.8, "schemes": ("stormer-verlet", "icn", "crank-nicolson")},
     ),

@@ -3,7 +3,7 @@
 In a run's units, Δx = Δt = 1, a single field has u_t + c u_x = r u_xx + σu.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -35,18 +35,17 @@ def eigenvalues_of(matrices: Array) -> Array:
     return np.where(finite[..., None], found, np.nan)
 
 
-def fastest_speed(matrices: Array) -> Array:
-    """The largest |eigenvalue|, where all are real. Quick enough to take at every step."""
+def real_eigenvalues(matrices: Array) -> Array:
+    """Rising, where all are real. Quick enough to take at every step."""
     if matrices.shape[-1] != 3:
-        return np.asarray(np.abs(eigenvalues_of(matrices)).max(axis=-1))
+        return np.sort(eigenvalues_of(matrices).real, axis=-1)
     mean = np.einsum("...ii", matrices) / 3
     rest = matrices - mean[..., None, None] * np.eye(3)
     square = rest @ rest
     spread = np.sqrt(np.abs(np.einsum("...ii", square)) / 6)  # Viète's roots of the cubic
     cosine = np.einsum("...ij,...ji", square, rest) / (6 * spread**3 + 1e-300)
-    angle = np.arccos(np.clip(cosine, -1, 1)) / 3
-    high, low = (mean + 2 * spread * np.cos(angle + turn) for turn in (0, 2 * np.pi / 3))
-    return np.asarray(np.maximum(high, -low))
+    angles = (np.arccos(np.clip(cosine, -1, 1))[..., None] + 2 * np.pi * np.array([1, 2, 0])) / 3
+    return np.asarray(mean[..., None] + 2 * spread[..., None] * np.cos(angles))
 
 
 def without_noise(values: Array) -> Array:
@@ -71,6 +70,9 @@ class Frozen:
     # The run's largest Courant number, where that is another: a scheme's weight may depend on it.
     peak: Any = None
     leeway: float = 0.0  # growth in a step, as a log, that is not counted as instability
+    # In the problem's own units, for the schemes that need them: Δx, Δt, and the point frozen at.
+    steps: tuple[float, float] = (1.0, 1.0)
+    about: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, courant: float = 0.0, r: float = 0.0, reaction: float = 0.0) -> "Frozen":
@@ -80,7 +82,15 @@ class Frozen:
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         terms = sorted((chain, (a + 0.0).tobytes()) for chain, a in self.terms.items() if a.any())
-        return (*terms, self.potentials, self.scale, self.peak, self.leeway)
+        return (
+            *terms,
+            self.potentials,
+            self.scale,
+            self.peak,
+            self.leeway,
+            self.steps,
+            *self.about.items(),
+        )
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -90,7 +100,15 @@ class Frozen:
 
     def __getitem__(self, index: Any) -> "Frozen":
         chosen = {chain: a[index] for chain, a in self.terms.items()}
-        return replace(self, terms={c: a for c, a in chosen.items() if a.any() or not c})
+        about = {word: values[index] for word, values in self.about.items()}
+        return replace(
+            self, terms={c: a for c, a in chosen.items() if a.any() or not c}, about=about
+        )
+
+    @cached_property
+    def bare(self) -> "Frozen":
+        """Equal for any two runs that have the same matrices."""
+        return replace(self, steps=(1.0, 1.0), about={})
 
     @property
     def count(self) -> int:
@@ -177,22 +195,33 @@ class Frozen:
     def lead(self) -> Any:
         return self.courant if self.peak is None else self.peak
 
-    def _times(self, factors: dict[Chain, float], peak: float, leeway: float) -> "Frozen":
-        terms = {chain: a * factors[chain] for chain, a in self.terms.items()}
-        lead = None if self.peak is None else self.peak * peak
-        return replace(self, terms=terms, peak=lead, leeway=self.leeway * leeway)
-
     def refined(self, space: float, time: float) -> "Frozen":
         """With `space` times the intervals and `time` times the steps."""
-        factors = {chain: space ** chain_order(chain) / time for chain in self.terms}
-        return self._times(factors, space / time, 1 / time)
+        return replace(
+            self,
+            terms={c: a * (space ** chain_order(c) / time) for c, a in self.terms.items()},
+            peak=None if self.peak is None else self.peak * space / time,
+            leeway=self.leeway / time,
+            steps=(self.steps[0] / abs(space), self.steps[1] / time),
+        )
 
     def scaled(self, by: Scalar) -> "Frozen":
         """With a step so many times as long."""
-        if np.ndim(by) == 0:
-            return self._times(dict.fromkeys(self.terms, float(by)), float(by), float(by))
         peak = None if self.peak is None else self.peak * by
-        return replace(self, scale=self.scale * by, peak=peak)
+        if np.ndim(by):
+            return replace(self, scale=self.scale * by, peak=peak)
+        terms, steps = (
+            {c: a * by for c, a in self.terms.items()},
+            (self.steps[0], self.steps[1] * float(by)),
+        )
+        return replace(self, terms=terms, peak=peak, leeway=self.leeway * float(by), steps=steps)
+
+    def parted(self) -> tuple["Frozen", "Frozen"]:
+        """The terms that have a space derivative, or tie a velocity to its field; and the rest."""
+        source = self.matrix(0) * (self._ranks(()) <= 0)
+        return replace(self, terms=self.terms | {(): self.matrix(0) - source}), replace(
+            self, terms={(): source}
+        )
 
     def with_term(self, order: int, value: Scalar) -> "Frozen":
         kept = {chain: a for chain, a in self.terms.items() if chain_order(chain) != order}
@@ -233,9 +262,10 @@ class Frozen:
         tidy = np.vectorize(lambda v: float(f"{v / (self.measure or 1):.12g}"), [float])
         terms = {chain: tidy(a) for chain, a in self.terms.items()}
         peak = float(tidy(self.peak)) if self.peak else None
-        return replace(
-            self, terms=terms, peak=peak, leeway=float(self.leeway and tidy(self.leeway))
-        )
+        step = float(f"{self.steps[1] / (self.measure or 1):.15g}")
+        steps = self.steps if self.steps == (1, 1) else (self.steps[0], step)
+        leeway = float(self.leeway and tidy(self.leeway))
+        return replace(self, terms=terms, peak=peak, leeway=leeway, steps=steps)
 
     @cached_property
     def without_source(self) -> "Frozen":

@@ -4,7 +4,7 @@ A complex field is two components, and a field of second order in time has its u
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,16 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.formula import Formula
-from solvers.formula.algebra import is_affine, negated, rebuilt, simplified, terms, times, total
+from solvers.formula.algebra import (
+    is_affine,
+    minus,
+    negated,
+    rebuilt,
+    simplified,
+    terms,
+    times,
+    total,
+)
 from solvers.formula.derivative import chain_rule
 from solvers.formula.evaluation import Values, evaluator
 from solvers.formula.tree import ONE, ZERO, Node, fold, name, substitute, walk
@@ -119,6 +128,17 @@ class Law:
         return tuple(Formula(fold(rate, rule)) for rate in self.rates)
 
     @cached_property
+    def parted(self) -> tuple["Law", "Law"]:
+        """The terms that have a space derivative, or tie a velocity to its field; and the rest."""
+        tied = [k for k in self.velocities if self.potentials[k]]
+        rest = [ZERO if k in tied else source.tree for k, source in enumerate(self.sources)]
+        moved = (
+            rate if k in tied else total(times(f, d) for f, d in terms(minus(rate, rest[k])))
+            for k, rate in enumerate(self.rates)
+        )
+        return replace(self, rates=tuple(moved)), replace(self, rates=tuple(rest))
+
+    @cached_property
     def forcing(self) -> tuple[Formula, ...]:
         """Each rate where every field is 0."""
         nothing = dict.fromkeys(self.names, ZERO)
@@ -191,7 +211,8 @@ class Law:
         for (chain, row, column), entry in zip(self.coefficients, entries, strict=True):
             matrices[chain][..., row, column] = entry
         velocities = tuple(v for v, _ in self.velocities.values())
-        return Frozen(matrices, self.potentials, velocities)
+        about = {word: np.broadcast_to(value, shape)[()] for word, value in values.items()}
+        return Frozen(matrices, self.potentials, velocities, about=about)
 
     def entry(self, order: int, row: int = 0, column: int = 0) -> Formula:
         """One coefficient, whichever differences it goes through."""

@@ -16,14 +16,15 @@ from solvers.problems.calculus import dx
 
 MAX_FIELDS = 4
 MAX_PARAMETERS = 24
+STEP_NAMES = ("dt", "dx", "c", "r", "cfl")  # for the parameters that a typed scheme uses
 
 
 class Undefined(SettingError):
     """A name that could become a parameter."""
 
-    def __init__(self, setting: str, reason: str, name: str) -> None:
+    def __init__(self, setting: str, reason: str, name: str, likely: tuple[str, ...] = ()) -> None:
         super().__init__(setting, reason)
-        self.name = name
+        self.name, self.likely = name, likely  # what it may stand for, besides a number
 
 
 @contextmanager
@@ -107,7 +108,10 @@ class Names:
     def _meaning(self, word: str) -> Node:
         if word in self.definitions:
             with blaming("parameters"):
-                return parse(self.definitions[word], self.scope("x", "t", "a", "nu", fields=True))
+                return parse(
+                    self.definitions[word],
+                    self.scope("x", "t", "a", "nu", *STEP_NAMES, fields=True),
+                )
         value = self.constants[word]
         if not isinstance(value, str):
             return number(value)
@@ -140,7 +144,7 @@ class Names:
                 raise SettingError("parameters", f"{word} is not finite, or is above 1e100")
         return {word: tree.value for word, tree in constants.items() if tree.kind == "number"}
 
-    def worked_out(self, tree: Node) -> Node:
+    def worked_out(self, tree: Node, steps: bool = False) -> Node:
         """Filled in, with "dx" for each derivative in x, and names such as u_t for those in t."""
 
         def rule(node: Node, args: list[Node]) -> Node:
@@ -152,7 +156,17 @@ class Names:
                 found = variation(found, later | {name("t"): ONE})
             return dx(found, node.text.count("x")) if "x" in node.text else found
 
-        return fold(self.filled(tree), rule)
+        filled = self.filled(tree)
+        if not steps and (
+            stray := sorted(filled.names.intersection(STEP_NAMES) - set(self.fields))
+        ):
+            if stray[0] in ("c", "r"):
+                reason = f"unknown name '{stray[0]}'; give it a value, as {stray[0]} = 1"
+                raise Undefined("parameters", reason, stray[0])
+            raise SettingError(
+                "parameters", f"only a typed scheme can use one that holds {stray[0]}"
+            )
+        return fold(filled, rule)
 
 
 def _in_time(word: str) -> str:

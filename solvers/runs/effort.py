@@ -21,7 +21,7 @@ def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -
     law = equation.law
     terms = max(sum(node.kind == "dx" for node in walk(*law.discrete)), 1) + (law.order > 2)
     nodes = max(law.size - 3 * terms, 0)
-    width = {"central2": 1, "central4": 2, "compact4": 6}[method.space]
+    width = {"central2": 1, "central4": 2, "compact4": 6, "upwind1": 6, "spectral": 8}[method.space]
     evaluation = (8 * terms + 0.6 * nodes) * MICRO + points * (1.5 * terms * width + nodes) * NANO
     if not equation.periodic:
         slow = any(isinstance(c.data, AtEnd) for _, c in equation.conditions)
@@ -30,9 +30,14 @@ def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -
         evaluation += (300 if slow else 50 if law.count == 1 else 15) * MICRO + 50 * opens * MICRO
     evaluations = float(cost_per_step(method.plain, timing)[0] or 1)
     if not scheme.method_of_lines:
-        evaluations = 3.0 + len(scheme.formula) / 20 * (scheme.id == "custom")
+        evaluations = (
+            3.0 + (scheme.recipe.size / 6 if scheme.recipe else 0) + 6 * bool(scheme.tvd_bound)
+        )
+    if law.count > 1 and (scheme.tvd_bound or scheme.id == "upwind" or method.space == "upwind1"):
+        evaluation += law.count**2 * (8 * MICRO + 12 * points * NANO)  # for the waves' speeds
     seconds = evaluations * evaluation
     if scheme.implicit:
+        width *= timing.n // 16 if method.space == "spectral" else 1  # its matrix is full
         solve = 5 * MICRO + points * 15 * width**2 * max(law.count, law.order - 1) ** 2 * NANO
         refactors = not law.linear or "t" in law.uses
         seconds += solve + (3 * (solve + evaluation) if refactors else 0)
@@ -44,9 +49,8 @@ def march_seconds(
 ) -> float:
     doubled = [method.plain for method in methods if method.richardson != "off"]
     seconds = march_seconds(doubled, equation, timing.refined(2, 2), frames, fast) if doubled else 0
-    if fast and equation.diagonal:
-        return (
-            seconds + len(methods) * equation.law.count**2 * timing.n * (400 + 25 * frames) * NANO
-        )
-    each_step = sum(_step_seconds(batch, equation, timing) for batch in batches(methods, timing))
-    return seconds + timing.steps * each_step
+    quick = [method for method in methods if fast and equation.diagonal and method.acts_on_modes]
+    unknowns = sum((equation.law.count * (method.scheme.levels - 1)) ** 2 for method in quick)
+    stepped = batches([method for method in methods if method not in quick], timing)
+    each_step = sum(_step_seconds(batch, equation, timing) for batch in stepped)
+    return seconds + unknowns * timing.n * (400 + 25 * frames) * NANO + timing.steps * each_step

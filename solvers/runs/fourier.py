@@ -13,17 +13,15 @@ import numpy as np
 from solvers.arrays import IN_CACHE, Array
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
+from solvers.schemes.steppers import Levels
 from solvers.space.modes import Modes
+from solvers.space.spectral import wavenumbers
 from solvers.space.timing import Timing
-from solvers.theory.gain import companion, roots, step_gains
+from solvers.theory.gain import mode_stepper, modes_for, roots, step_matrices
 
 # From the state at one step to the state at a later one. A state has a row for each component's
-# spectrum, and for a three-level scheme as many again for the level before.
+# spectrum, and as many again for each earlier level that the scheme reads.
 Jump = Callable[[Array, int, int], Array]
-
-
-def _matrices(gain: Array, modes: Modes) -> Array:
-    return gain if modes.coupled else gain[:, None, None]
 
 
 def _product(matrices: list[Array], power: int) -> Array:
@@ -38,12 +36,21 @@ def _applied(matrix: Array, state: Array) -> Array:
     return np.asarray(matrix[0] * state if len(matrix) == 1 else (matrix * state).sum(axis=1))
 
 
-def _jump(method: Method, modes: Modes) -> Jump:
-    first = gains = [_matrices(gain, modes) for gain in step_gains(method, modes)]
-    if method.scheme.levels == 3:
-        one = _matrices(modes.identity(), modes)
-        by_level = [_matrices(gain, modes) for gain in companion(method, modes)]
-        gains = [np.block([by_level, [one, 0 * one]])]
+def _first_states(method: Method, modes: Modes, spectra: list[Array]) -> list[Array]:
+    """From the levels given, through the steps that are unlike the later ones."""
+    stepper, depth = mode_stepper(method, modes), method.scheme.levels - 1
+    levels = [(s.T[..., None] if modes.coupled else s[0],) for s in spectra]
+    states: list[Levels] = list(levels)
+    while len(states) <= max(depth - 1, method.startup):
+        states.append(stepper.advance(states[-1], len(states) - 1))
+    return [
+        np.concatenate([u[..., 0].T if modes.coupled else u[None] for u in (*s, *s, *s)[:depth]])
+        for s in states
+    ]
+
+
+def _jump(method: Method, modes: Modes, first: list[Array]) -> Jump:
+    gains = step_matrices(method, modes)
 
     @cache
     def factor(phase: int, count: int) -> Array:
@@ -52,8 +59,9 @@ def _jump(method: Method, modes: Modes) -> Jump:
         return _product([_product(turned, cycles), *turned[:rest]], 1).transpose(1, 2, 0).copy()
 
     def jump(state: Array, start: int, stop: int) -> Array:
-        if method.scheme.levels == 3 and start == 0 < stop:
-            state, start = np.r_[_applied(first[0].transpose(1, 2, 0), state), state], 1
+        if start < len(first):
+            start = min(stop, len(first) - 1)
+            state = first[start]
         return state if stop == start else _applied(factor(start % len(gains), stop - start), state)
 
     return jump
@@ -69,12 +77,6 @@ def _with_round_off(u: Array, method: Method, timing: Timing, xi: Array) -> Arra
     return spectrum
 
 
-def _after(first: Array, jump: Jump) -> Jump:
-    return lambda state, start, stop: (
-        jump(first, 1, stop) if start == 0 < stop else jump(state, start, stop)
-    )
-
-
 def advance_modes(
     method: Method,
     u: Array,
@@ -86,11 +88,12 @@ def advance_modes(
 ) -> Track:
     """Fills `frames`. `first` is level 1, where the first step is not like the others."""
     count, n = u.shape
-    xi = 2 * np.pi * np.arange(n // 2 + 1) / n
-    jump = _jump(method, Modes(timing.state, xi, method.space))
-    if first is not None:
-        jump = _after(_with_round_off(first, method, timing, xi), jump)
-    start = _with_round_off(u, method, timing, xi)
+    xi = wavenumbers(n)
+    modes, given = modes_for(method, timing.state, xi), [u] if first is None else [u, first]
+    start, *more = _first_states(
+        method, modes, [_with_round_off(v, method, timing, xi) for v in given]
+    )
+    jump = _jump(method, modes, [start, *more])
     spectra = np.empty((max(1, IN_CACHE // u.size), count, len(xi)), complex)
     state, at = start, 0
     for top in range(0, len(steps), len(spectra)):

@@ -36,8 +36,8 @@ def _pulls(met: Frozen, equation: Equation, dx: float) -> list[Array]:
 
 
 @cached
-def extremes(equation: Equation, n: int, steps: int) -> tuple[Frozen, ...]:
-    """In the problem's own units, the fastest first."""
+def extremes(equation: Equation, n: int, steps: int, between: bool) -> tuple[Frozen, ...]:
+    """In the problem's own units, the fastest first. With `between`, also a spread of speeds."""
     law, data, frames = equation.law, survey(equation, n), None
     low, high = data.low, data.high
     if law.varies_with - {"x", "t"}:
@@ -51,17 +51,19 @@ def extremes(equation: Equation, n: int, steps: int) -> tuple[Frozen, ...]:
         if any(end.axis for end in equation.ends) and met.plain and met.r.any():
             met = replace(met, terms={c: a for c, a in met.terms.items() if c != ("1",)})
         pulls = _pulls(met, equation, equation.length / n)
+    speeds = np.linspace(met.courant.min(), met.courant.max(), 9)[1:-1]
+    pulls += [-np.abs(met.courant - speed) for speed in speeds if between]
     states = [met[k] for k in dict.fromkeys(int(np.nanargmax(pull)) for pull in pulls)]
     if frames and abs(data.fastest.courant) > abs(states[0].courant):  # the frames are coarse
         states.insert(0, data.fastest)
     return tuple(dict.fromkeys(states))
 
 
-def frozen_states(equation: Equation, timing: Timing) -> tuple[Frozen, ...]:
+def frozen_states(equation: Equation, timing: Timing, between: bool = False) -> tuple[Frozen, ...]:
     """The fastest first."""
     if not equation.law.varies_with:
         return (timing.state,)
-    found = extremes(equation, timing.n, timing.steps * ("t" in equation.law.varies_with))
+    found = extremes(equation, timing.n, timing.steps * ("t" in equation.law.varies_with), between)
     states = []
     for state in (s.refined(1 / timing.dx, 1 / timing.dt) for s in found):
         if state.plain and abs(state.courant) < 1e-6 * abs(timing.courant):

@@ -38,22 +38,19 @@ def march(
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n, start)
-        if fast and equation.diagonal:
-            # In one block, which is large enough for NumPy to ask for huge pages.
-            room = np.empty((len(direct), len(steps), *u.shape))
-            for method, frames in zip(direct, room, strict=True):
-                first = None
-                if method.richardson == "active":  # its first step reads the data on both grids
-                    (track,) = step_batch(
-                        [method], equation, u, timing, closure, np.ones(1, int), limit
-                    )
-                    first = track.frames[0]
-                tracks[method] = advance_modes(method, u, timing, steps, limit, first, frames)
-                report(0)
-        else:
-            for batch in batches(direct, timing):
-                done = step_batch(batch, equation, u, timing, closure, steps, limit)
-                tracks.update(zip(batch, done, strict=True))
+        quick = [m for m in direct if fast and equation.diagonal and m.acts_on_modes]
+        # In one block, which is large enough for NumPy to ask for huge pages.
+        room = np.empty((len(quick), len(steps), *u.shape))
+        for method, frames in zip(quick, room, strict=True):
+            first = None
+            if method.richardson == "active":  # its first step reads the data on both grids
+                once = np.ones(1, int)
+                first = step_batch([method], equation, u, timing, closure, once, limit)[0].frames[0]
+            tracks[method] = advance_modes(method, u, timing, steps, limit, first, frames)
+            report(0)
+        for batch in batches([m for m in direct if m not in quick], timing):
+            done = step_batch(batch, equation, u, timing, closure, steps, limit)
+            tracks.update(zip(batch, done, strict=True))
     twins = [method.plain for method in passive]
     doubled = march(twins, equation, timing.refined(2, 2), closure, 2 * steps, fast)
     for method, fine in zip(passive, doubled, strict=True):

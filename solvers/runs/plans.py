@@ -37,19 +37,6 @@ def _tr_bdf2_step(system: System, u: Array, t: float, dt: float, _: Weights) -> 
     return system.solve((middle - (1 - GAMMA) ** 2 * u) / (GAMMA * (2 - GAMMA)), h, t + dt)
 
 
-def _godunov_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
-    """Across the faces, with any diffusion centred."""
-    left, right = system.upwind_faces(u, t)
-    return np.asarray(u + dt * (system.across(left, u, right, t) + system.diffusion(u, t)))
-
-
-def _rusanov_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
-    left, right, speed = system.shift(u, -1), system.shift(u, 1), system.fastest(u, t)
-    flow = np.maximum(speed, system.shift(speed, 1)) * (right - u) / 2
-    rate = system.across(left, u, right, t, cells=2) + flow - system.shift(flow, -1)
-    return np.asarray(u + dt * (rate + system.diffusion(u, t)))
-
-
 def _filtered_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:
     """A sixth difference takes out the ripples that a jump sheds, and keeps fourth order."""
     new = rk4_step(system, u, t, dt, weights)
@@ -62,8 +49,6 @@ def _filtered_step(system: System, u: Array, t: float, dt: float, weights: Weigh
 
 
 STIFF = Scheme("tr-bdf2", "TR-BDF2", "", _tr_bdf2_step, 2, implicit=True)
-GODUNOV = replace(SCHEMES["upwind"], step=_godunov_step)
-RUSANOV = replace(GODUNOV, name="Rusanov", step=_rusanov_step)
 FILTERED = {
     ring: replace(
         SCHEMES["rk4"], name="filtered RK4", formula="RK4, then a filter",
@@ -162,7 +147,7 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
         factor = max(factor, 2 * math.ceil(16 / timing.n), 2 * in_space)
         factor = factor if ratio == 2 else 3 * (factor // 3 | 1)
         monotone = not scheme.method_of_lines
-        method = Method(scheme, Knobs(), "central2" if monotone else "central4")
+        method = Method(scheme, Knobs(limiter="van-leer"), "central2" if monotone else "central4")
         time = math.ceil(max(factor * substeps, least, fixed)) or 1
         if monotone:
             time = max(time, math.ceil(factor * substeps + 2.5 * r * ratio * factor**2 + fixed))
@@ -189,8 +174,13 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
     if thin and not sloped and law.order <= 2 and not any(law.potentials) and _conserving(equation):
         fronts = (r or law.steepens) and has_front(equation, 10**6)
         # A pilot run smears a system's shocks, and so is short of their speeds.
-        room = 1.25 if law.count == 1 else 1.5
-        monotone = plan(GODUNOV if law.count == 1 else RUSANOV, 8, room * c, 4 * decay)
+        room = 1.25 if law.count == 1 else 2.0
+        monotone = plan(
+            SCHEMES["upwind" if law.count == 1 else "muscl"],
+            8 if law.count == 1 else 4,
+            room * c,
+            4 * decay,
+        )
         found.insert(0 if fronts and c > 16 * r else len(found), monotone)
     # The first is the user's to wait for, unless stiff or fine data has made it far longer.
     usual = 400 * max(c, 1) * march_seconds([found[0].method], equation, timing, 1)

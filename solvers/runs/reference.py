@@ -127,6 +127,8 @@ def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
         * (found.rise > 0.02 * np.ptp(fine))
         * rough
     )
+    if not plan.smears:  # a shock is so thin that such a point lies on it, and takes its mean
+        inside *= ~(np.abs(fine - second) + np.abs(second - first) < 0.02 * found.rise)
     with np.errstate(all="ignore"):
         changes = zip(sizes(second - first), sizes(fine - second), strict=True)
     # What is still to come, were the differences to go on falling as they have, and no faster

@@ -8,10 +8,14 @@ from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.progress import report
 from solvers.runs.track import NEGATIVE, Track
-from solvers.schemes.method import ActiveStepper, Method
+from solvers.schemes.iterated import iterated_step
+from solvers.schemes.method import Method
 from solvers.schemes.on_grid import grid_stepper
+from solvers.schemes.steppers import ActiveStepper, Levels
 from solvers.space.banded import StepFailure
 from solvers.space.timing import Timing
+from solvers.space.typed.staggering import Staggering
+from solvers.theory.gain import has_region
 
 BATCH_POINTS = 20_000  # beyond this a batch leaves the processor's cache and gains nothing
 
@@ -19,8 +23,13 @@ BATCH_POINTS = 20_000  # beyond this a batch leaves the processor's cache and ga
 def batches(methods: Sequence[Method], timing: Timing) -> list[list[Method]]:
     groups: dict[object, list[Method]] = {}
     for method in methods:
-        stacks = method.scheme.staged and method.richardson == "off"
-        shape = (method.scheme.step, len(method.cycle(timing.courant)[0]), method.space)
+        stacks = method.scheme.step is iterated_step and has_region(method)
+        shape = (
+            method.scheme.step,
+            len(method.cycle(timing.courant)[0]),
+            method.space,
+            method.dissipation,
+        )
         groups.setdefault(shape if stacks else method, []).append(method)
     size = max(1, BATCH_POINTS // timing.n)
     return [group[i : i + size] for group in groups.values() for i in range(0, len(group), size)]
@@ -53,14 +62,21 @@ def step_batch(
         frames[:, rows[0]] = u
     stopped: dict[int, int] = {}
     failures: dict[int, str] = {}
-    previous, limit_squared, positive = None, limit**2, list(equation.positive)
+    recipe, limit_squared, positive = batch[0].scheme.recipe, limit**2, list(equation.positive)
+    stored = (
+        Staggering(recipe, stepper.system, equation, timing.dt)
+        if recipe and recipe.staggered
+        else None
+    )
+    levels: Levels = (stored.enter(u) if stored else u,)
     every = 1 + min(255, 50_000 // timing.n)
     for k in range(1, int(steps[-1]) + 1):
         try:
-            u, previous = stepper.advance(u, previous, k - 1), u
+            levels = stepper.advance(levels, k - 1)
         except StepFailure as error:
             stopped[0], failures[0] = k, str(error)
             break
+        u = levels[0]
         flat = u.ravel("K")
         # The first test is a cheap bound on max |u| that NaN also fails.
         if not flat @ flat <= limit_squared or (positive and u[..., positive, :].min() <= 0):
@@ -73,7 +89,7 @@ def step_batch(
             if len(stopped) == len(batch):
                 break
         if k in rows:
-            frames[:, rows[k]] = u
+            frames[:, rows[k]] = stored.leave(u, equation.t_start + k * timing.dt) if stored else u
         if k % every == 0:
             report(every * timing.n)
     for run, step in stopped.items():

@@ -8,10 +8,13 @@ from solvers.schemes.scheme import Scheme, Weights
 from solvers.space.system import System
 
 
-def leapfrog_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
-    if system.previous is None:
+def leapfrog_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:
+    if not system.past:
         return iterated_step(system, u, t, dt, (0.5, 0.5))
-    return system.stage(system.previous, 2 * dt, u, t)
+    new, (alpha,) = system.stage(system.past[0], 2 * dt, u, t), weights
+    if alpha:  # Robert and Asselin's filter
+        system.revised = u + alpha * (system.past[0] - 2 * u + new)
+    return new
 
 
 def verlet_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
@@ -28,13 +31,12 @@ def rk4_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array
     return np.asarray(u + dt / 6 * (k1 + 2 * (k2 + k3) + k4))
 
 
-SCHEMES = (
-    Scheme(
-        "leapfrog", "Leapfrog", "Centred over two steps; the first step is taken by ICN.",
-        leapfrog_step, order=2, levels=3,
-    ),
-    Scheme("rk4", "RK4", "The classical four-stage Runge–Kutta method.", rk4_step, 4, staged=True),
+LEAPFROG = Scheme(
+    "leapfrog", "Leapfrog", "Centred over two steps; the first step is taken by ICN.",
+    leapfrog_step, order=lambda k: 1 if k.filter else 2, levels=3,
+    cycle=lambda k: ((k.filter,),), reads=("filter",),
 )  # fmt: skip
+RK4 = Scheme("rk4", "RK4", "The classical four-stage Runge–Kutta method.", rk4_step, 4, staged=True)
 VERLET = Scheme(
     "stormer-verlet", "Störmer–Verlet", "For u_tt: centred over three levels, any u_t centred too.",
     verlet_step, order=2, symmetric=True, partitioned=True,

@@ -1,15 +1,13 @@
-"""A scheme with all its choices made, and the stepper that applies it to any system."""
+"""A scheme with all its choices made."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.schemes.scheme import Knobs, Scheme, Step, Weights
+from solvers.schemes.limiters import Limiter, limiter_named
+from solvers.schemes.scheme import Knobs, Scheme, Weights
 from solvers.space.stencils import SPACES
-from solvers.space.system import System
 
 
 @dataclass(frozen=True)
@@ -18,6 +16,10 @@ class Method:
     knobs: Knobs
     space: str = "central2"
     richardson: str = "off"
+    dissipation: float = 0.0  # Kreiss and Oliger's ε
+    startup: int = 0  # Rannacher's: first steps that are each two half steps of backward Euler
+    splitting: str = "off"
+    source: "Method | None" = None  # which steps the sources, when they are split off
 
     @property
     def key(self) -> str:
@@ -34,10 +36,40 @@ class Method:
         return replace(self, richardson="off")
 
     @property
-    def extrapolation_order(self) -> int:
-        """The p of (2ᵖw − z)/(2ᵖ − 1): the order when Δx and Δt are halved together."""
+    def time_order(self) -> int:
         order = self.scheme.time_order(self.knobs)
         assert order is not None  # `Experiment.methods` fills it in for a typed scheme
+        if self.source is None:
+            return order
+        return min(order, self.source.time_order, {"lie": 1, "strang": 2}[self.splitting])
+
+    @property
+    def limiter(self) -> Limiter | None:
+        """One that makes the scheme nonlinear."""
+        found = limiter_named(self.knobs.limiter) if "limiter" in self.scheme.reads else None
+        return found if found and not found.linear else None
+
+    def with_limiter(self, text: str) -> "Method":
+        return replace(self, knobs=replace(self.knobs, limiter=text))
+
+    @property
+    def linearised(self) -> "Method":
+        """As it acts on smooth data, which is what Fourier modes can show."""
+        return self.with_limiter(self.limiter.tangent) if self.limiter else self
+
+    @property
+    def acts_on_modes(self) -> bool:
+        """Whether its gain is all there is to it, on a linear equation with fixed coefficients."""
+        return self.limiter is None and (self.scheme.recipe is None or self.scheme.recipe.uniform)
+
+    @property
+    def needs_units(self) -> bool:
+        return bool(self.dissipation or self.scheme.recipe)
+
+    @property
+    def extrapolation_order(self) -> int:
+        """The p of (2ᵖw − z)/(2ᵖ − 1): the order when Δx and Δt are halved together."""
+        order = self.time_order
         return min(order, SPACES[self.space].order) if self.scheme.method_of_lines else order
 
     def extrapolate(self, coarse: Array, fine: Array) -> Array:
@@ -54,72 +86,3 @@ class Method:
 
     def cycle(self, courant: Scalar) -> tuple[Weights, ...]:
         return self.scheme.cycle(replace(self.knobs, courant=courant))
-
-
-class Stepper(Protocol):
-    @property
-    def period(self) -> int:
-        """Steps after which the weights repeat."""
-
-    def advance(self, u: Array, previous: Array | None, k: int) -> Array:
-        """Level k + 1, from levels k and k − 1."""
-
-
-@dataclass
-class PlainStepper:
-    system: System
-    step: Step
-    cycle: tuple[Weights, ...]
-    dt: float
-    t_start: float = 0.0
-
-    @property
-    def period(self) -> int:
-        return len(self.cycle)
-
-    def advance(self, u: Array, previous: Array | None, k: int) -> Array:
-        t = self.t_start + k * self.dt
-        self.system.begin(u, previous, t, self.dt)
-        new = self.step(self.system, u, t, self.dt, self.cycle[k % len(self.cycle)])
-        self.system.close(new, t + self.dt)
-        return new
-
-
-@dataclass
-class ActiveStepper:
-    """Active Richardson extrapolation (Zlatev et al. 2011): both grids restart every step."""
-
-    method: Method
-    coarse: PlainStepper
-    fine: PlainStepper
-    fine_start: Array | None = None  # the initial data on the doubled grid: no need to interpolate
-
-    @property
-    def period(self) -> int:
-        return self.coarse.period
-
-    def advance(self, u: Array, previous: Array | None, k: int) -> Array:
-        system = self.coarse.system
-        w = self.fine_start if k == 0 and self.fine_start is not None else system.prolong(u)
-        w = self.fine.advance(w, None, 2 * k)
-        w = self.fine.advance(w, None, 2 * k + 1)
-        return self.method.extrapolate(self.coarse.advance(u, None, k), system.restrict(w))
-
-
-def stepper_for(
-    method: Method,
-    system: Callable[[int], System],
-    courant: Scalar,
-    dt: float,
-    t_start: float = 0.0,
-) -> Stepper:
-    """`system(1)` is the grid and `system(2)` the doubled one.
-
-    Passive extrapolation has no step of its own: it combines two finished runs.
-    """
-    coarse = PlainStepper(system(1), method.scheme.step, method.cycle(courant), dt, t_start)
-    if method.richardson != "active":
-        return coarse
-    cycle = method.on_doubled_grid.cycle(courant)
-    fine = PlainStepper(system(2), method.scheme.step, cycle, dt / 2, t_start)
-    return ActiveStepper(method, coarse, fine)

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.problems.equation import Equation
-from solvers.schemes.method import Method, PlainStepper, Stepper, stepper_for
+from solvers.schemes.method import Method
+from solvers.schemes.steppers import PlainStepper, Stepper, stepper_for
 from solvers.space.grid import Grid
 from solvers.space.timing import Timing
 
@@ -20,14 +22,24 @@ def grid_stepper(
     kinds = {"staged": scheme.staged, "direct": not scheme.method_of_lines}
     kind = next((k for k in kinds if kinds[k]), "three-level" if scheme.levels == 3 else "")
 
-    def grid(factor: int) -> Grid:
-        return Grid(equation, timing.n * factor, first.space, closure, kind, timing.dt / factor)
+    def grids(factor: int) -> tuple[Grid, ...]:
+        n, dt = timing.n * factor, timing.dt / factor
+        if first.source is None:
+            return (Grid(equation, n, first.space, closure, kind, dt, first.dissipation),)
+        moved, source = (replace(equation, law=law) for law in equation.law.parted)
+        # The sources act at every point, the ends too, as on a ring with one more.
+        extra = bool(equation.ends)
+        source = replace(source, ends=(), right=equation.right + extra * equation.length / n)
+        return (
+            Grid(moved, n, first.space, closure, kind, dt, first.dissipation),
+            Grid(source, n + extra, "central2", closure, "staged", dt),
+        )
 
     if len(batch) == 1:
-        return stepper_for(first, grid, timing.courant, timing.dt, equation.t_start)
+        return stepper_for(first, grids, timing.courant, timing.dt, equation.t_start)
     cycles = [method.cycle(timing.courant) for method in batch]
     columns = tuple(
         tuple(np.array([cycle[k % len(cycle)] for cycle in cycles]).T[:, :, None, None])
         for k in range(math.lcm(*map(len, cycles)))
     )
-    return PlainStepper(grid(1), first.scheme.step, columns, timing.dt, equation.t_start)
+    return PlainStepper(grids(1)[0], first.scheme.step, columns, timing.dt, equation.t_start)

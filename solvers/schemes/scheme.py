@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from solvers.arrays import Array, Scalar
 from solvers.space.system import System
+from solvers.space.typed.recipe import Recipe
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Knobs:
     iterations: int = 2
     dx: float = 1.0
     courant: Scalar = 1.0
+    filter: float = 0.0
+    limiter: str = "minmod"
 
 
 Weights: TypeAlias = tuple[Any, ...]
@@ -35,7 +38,7 @@ class Scheme:
     cycle: Callable[[Knobs], tuple[Weights, ...]] = lambda knobs: ((),)
     reads: tuple[str, ...] = ()  # the knobs that `cycle` and `order` use, its weight first
     levels: int = 2
-    staged: bool = False  # evaluates L on intermediate values
+    staged: bool = False  # its ends go through L, so it cannot take a closure that looks back
     implicit: bool = False
     method_of_lines: bool = True  # uses space only through L
     partitioned: bool = False  # moves positions and velocities in turn
@@ -45,6 +48,9 @@ class Scheme:
     maximum_principle: Callable[[Knobs], Scalar] | None = None
     # Why the scheme cannot run with these knobs, if it cannot.
     objection: Callable[[Knobs], str | None] = lambda knobs: None
+    # The multiple of a step up to which it is TVD: from its limiter's reach, |c|, and 2r − σ.
+    tvd_bound: Callable[[float, float, float], float] | None = None
+    recipe: Recipe | None = None  # of a scheme that was typed
     formula: str = ""  # LaTeX, for a step that is not written in terms of L
 
     @property

@@ -24,12 +24,23 @@ class Difference:
     """
 
     def __init__(
-        self, stencil: Stencil, lean: int, points: int, dx: float, known: Known | None
+        self,
+        stencil: Stencil,
+        lean: int,
+        points: int,
+        dx: float,
+        known: Known | None,
+        quiet: bool = False,
     ) -> None:
+        """A `quiet` one is 0 wherever it would reach past an end."""
         self.stencil, self.lean, self.points, self.dx, self.known = stencil, lean, points, dx, known
         self.lead = stencil.weights[0]  # taken out, to save a pass over the array
         self.unit = self.lead / dx**stencil.derivative
-        self.rows = self._ring() if known is None else self._faces() if lean else self._ends(known)
+        self.rows = self._ring()
+        if known is not None and quiet:
+            self.rows = {i: Row() for i in self.rows}
+        elif known is not None:
+            self.rows = self._faces() if lean else self._ends(known)
 
     def _ring(self) -> dict[int, Row]:
         reach, rows = len(self.stencil.weights), {}

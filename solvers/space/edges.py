@@ -29,7 +29,7 @@ def _mirrored() -> dict[int, Row]:
     return {-k: Row({k: 1.0}, {1: -2.0 * k}) for k in (1, 2)}
 
 
-def _ghosts(derivative: int, known: Collection[int]) -> dict[int, Row]:
+def ghosts_for(derivative: int, known: Collection[int]) -> dict[int, Row]:
     """From the conditions, centred on the end, and for the rest by extrapolation."""
     count = 1 + (derivative > 2)
     used = sorted(k for k in known if k <= count + 1)[:count]
@@ -56,7 +56,7 @@ def edge_rows(stencil: Stencil, known: Collection[int]) -> list[Row]:
     wide stencil cannot fill are second order, unless a slope mirrors the points."""
     order = stencil.derivative
     count = max(len(stencil.weights), 2 * bool(stencil.mass))
-    weights, ghosts = SECOND_ORDER[str(order)].row(), _ghosts(order, known)
+    weights, ghosts = SECOND_ORDER[str(order)].row(), ghosts_for(order, known)
     if order <= 2 and count > 1 and 1 in known:
         weights, ghosts = FOURTH_ORDER[str(order)].row(), _mirrored()
     rows = [Row() for _ in range(count)]

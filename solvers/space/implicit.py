@@ -7,20 +7,17 @@ import numpy as np
 from solvers.arrays import Array, Scalar
 from solvers.formula.algebra import is_affine
 from solvers.space.banded import Solve, StepFailure
-from solvers.space.ends import Ends
 from solvers.space.jacobian import Jacobian
-from solvers.space.operator import Operator
 
 MAX_ITERATIONS = 40
 TOLERANCE = 2e-15  # on the error left in v, relative to its size
 
 
 class ImplicitSolver:
-    def __init__(self, operator: Operator, ends: Ends, moving: Array) -> None:
-        """L is left out of the components that are not `moving`."""
-        self.operator, self.ends = operator, ends
-        self.jacobian = Jacobian(operator, ends, moving)
-        self._still = np.flatnonzero(~moving)
+    def __init__(self, jacobian: Jacobian) -> None:
+        self.jacobian, self.ends = jacobian, jacobian.ends
+        self.operator = operator = jacobian.operator
+        self._still = np.flatnonzero(~jacobian.moving)
         equation, law = operator.equation, operator.equation.law
         coupled = [c.coupled for _, c in equation.conditions if c.coupled]
         self.linear = law.linear and all(is_affine(f.tree, f.names - {"x", "t"}) for f in coupled)
@@ -32,7 +29,7 @@ class ImplicitSolver:
         self._increments: list[Array] = []  # v − known of the last steps that came easily
 
     def solve(self, known: Array, h: Scalar, t: float, start: Array) -> Array:
-        """A run calls this with one h throughout, so the factors can be kept."""
+        """It is called with one h throughout, so the factors can be kept."""
         if not self.linear:
             return self._newton(known, h, t, start)
         if self.forced:

@@ -12,7 +12,7 @@ from solvers.space.operator import Operator
 from solvers.space.program import Program
 
 
-def _colours(points: int, width: int, periodic: bool) -> Array:
+def colours_of(points: int, width: int, periodic: bool) -> Array:
     """No two points of one colour are within `width` of each other."""
     colours = np.arange(points) % width
     if periodic and (rest := points % width) and points > width:
@@ -29,7 +29,7 @@ class Jacobian:
 
     def __init__(self, operator: Operator, ends: Ends, moving: Array) -> None:
         """Only the `moving` components are implicit."""
-        self.operator, self.ends = operator, ends
+        self.operator, self.ends, self.moving = operator, ends, moving
         equation, points = operator.equation, len(operator.x)
         count = equation.law.count
         solves = [n for n in walk(*operator.roots) if n.kind == "unmass" and n.names - {"x", "t"}]
@@ -39,10 +39,14 @@ class Jacobian:
         roots = [variation(root, changes) for root in roots]
         self.width = width = len(unknowns)
         span = max(reach(_changes_only(root), operator.differences) for root in roots)
+        span = min(
+            max(span, bool(operator.viscosity)), points // 2 + (not equation.periodic) * points
+        )
 
-        colours = _colours(points, 2 * span + 1, equation.periodic)
+        colours = colours_of(points, 2 * span + 1, equation.periodic)
         combs = by_field(((colours.max() + 1) * width, width, points))
         combs[...] = 0
+        self._combs = combs
         for k in range(width):
             combs[colours * width + k, k, np.arange(points)] = 1
         self._binding = operator.bind(
@@ -85,7 +89,7 @@ class Jacobian:
         binding, width = self._binding, self.width
         count, points = binding.u.shape
         np.copyto(binding.u, v.reshape(-1, count, points)[0])
-        slopes = self.operator.run(binding, t, with_data=False).ravel("K")[self._read]
+        slopes = self.operator.run(binding, t, self._combs).ravel("K")[self._read]
         slopes *= -h if width == count else np.where(self._stepped, -h, -1)
         tied = -np.array(self.ends.tie_weights(binding.u, t))
         solve = self.pattern.factor(np.concatenate([slopes, self._fixed, tied]))

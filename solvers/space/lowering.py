@@ -11,14 +11,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.formula.algebra import rebuilt, simplified, terms, times, total
+from solvers.formula.algebra import plus, rebuilt, simplified, terms, times, total
 from solvers.formula.tree import Node, fold, name, number, substitute
 from solvers.problems.calculus import DIFFERENCES, X, along_x, expanded, jet, jet_order, own_order
 from solvers.problems.conditions import limit_on_axis
 from solvers.problems.ends import RATE, Condition, End, EndData, TypedEnd
 from solvers.problems.equation import Equation
 from solvers.space.difference import Difference
-from solvers.space.stencils import SPACES
+from solvers.space.spectral import Transform
+from solvers.space.stencils import SPACES, Spectral
 
 LEANS = {"dx": 0, "spread": 1, "mean": 1, "gather": -1}
 
@@ -46,11 +47,21 @@ class Lowering:
     equation: Equation
     n: int
     space: str
+    dissipation: float = 0.0
     differences: dict[str, Difference] = field(default_factory=dict)  # by their nodes' text
     data: dict[str, EndData] = field(default_factory=dict)  # by the names that stand for it
 
     def rates(self) -> list[Node]:
-        return [self._lowered(_held(rate)) for rate in self.equation.law.discrete]
+        law, dx = self.equation.law, self.equation.length / self.n
+        found = [self._lowered(_held(rate)) for rate in law.discrete]
+        if not self.dissipation:
+            return found
+        ends = ((), ()) if self.equation.ends else None
+        smoother = Difference(SPACES[self.space].smoother, 0, self.n + bool(ends), 1.0, ends, True)
+        self.differences["smoother"] = smoother
+        weight = number(self.dissipation * smoother.unit / dx)
+        smoothed = (times(weight, Node("diff", (name(u),), text="smoother")) for u in law.names)
+        return list(map(plus, found, smoothed))
 
     def end_rates(self) -> list[tuple[int, End, Node]]:
         """The components whose rate at an end is not the equation's, and what it is."""
@@ -110,14 +121,22 @@ class Lowering:
             if node.kind not in DIFFERENCES:
                 return rebuilt(node, args)
             if node.kind == "mean" and node.args[0] is X:
-                return name("faces")
+                return (
+                    X
+                    if isinstance(SPACES[self.space].stencils["mean"], Spectral)
+                    else name("faces")
+                )
             link = {"dx": f"{node.value:g}", "mean": "mean"}.get(node.kind, "half")
             known = [self._known(end, node) for end in equation.ends]
             orders = (tuple(known[0]), tuple(known[1])) if known else None
             text = f"{node.kind} {link} {orders}"
             if text not in self.differences:
                 stencil, points = SPACES[self.space].stencils[link], self.n + bool(known)
-                self.differences[text] = Difference(stencil, LEANS[node.kind], points, dx, orders)
+                self.differences[text] = (
+                    Transform(stencil, points, dx)
+                    if isinstance(stencil, Spectral)
+                    else Difference(stencil, LEANS[node.kind], points, dx, orders)
+                )
             found = Node(
                 "diff", (args[0], *(v for side in known for v in side.values())), text=text
             )

@@ -3,26 +3,42 @@
 With several fields u ends in two more axes, those of a matrix, and so does the gain.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.problems.frozen import Frozen, eigenvalues_of, without_noise
+from solvers.problems.frozen import Frozen, chain_order, eigenvalues_of, without_noise
 from solvers.space.stencils import MIDPOINT, SPACES
-from solvers.space.system import System
+from solvers.space.system import Places, System
+from solvers.space.typed.modes import Linearised
+from solvers.space.typed.recipe import Recipe
+from solvers.space.waves import Wave, projectors
 
 
-def symbol(frozen: Frozen, xi: Array, space: str) -> Array:
+def _families(frozen: Frozen) -> list[tuple[float, Array]]:
+    """The speed and the projector of each family of the first derivatives."""
+    matrix = -frozen.matrix(1)
+    speeds = np.sort(eigenvalues_of(matrix).real)
+    return list(zip(speeds.tolist(), projectors(matrix, speeds), strict=True))
+
+
+def symbol(frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> Array:
     """The matrix of Δt L for each mode, before any array of scales."""
-    waves = np.asarray(xi)[..., None, None]
-    terms = (a * SPACES[space].symbol(chain, waves) for chain, a in frozen.terms.items())
+    waves, own = np.asarray(xi)[..., None, None], SPACES[space]
+    terms = [a * own.symbol(chain, waves) for chain, a in frozen.terms.items()]
+    if own.upwinded:
+        terms += [abs(c) * p * own.symbol(("2",), waves) / 2 for c, p in _families(frozen)]
+    if dissipation:
+        dx, dt = frozen.steps
+        terms.append(dissipation * dt / dx * own.smoother.symbol(waves) * np.eye(frozen.count))
     return sum(terms, np.zeros((frozen.count, frozen.count), complex) * waves)
 
 
-def spectrum(frozen: Frozen, xi: Array, space: str) -> Array:
+def spectrum(frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> Array:
     """The eigenvalues of Δt L, with the families along a new first axis."""
-    values = eigenvalues_of(symbol(frozen, xi, space))
+    values = eigenvalues_of(symbol(frozen, xi, space, dissipation))
     values = values if np.iscomplexobj(xi) else without_noise(values)
     return np.asarray(np.moveaxis(values * np.asarray(frozen.scale)[..., None], -1, 0))
 
@@ -30,8 +46,9 @@ def spectrum(frozen: Frozen, xi: Array, space: str) -> Array:
 class Modes(System):
     """A frozen equation on modes exp(ijξ), where ξ may be complex."""
 
-    def __init__(self, frozen: Frozen, xi: Array, space: str) -> None:
-        self.frozen, self.xi, self.space = frozen, xi, space
+    def __init__(self, frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> None:
+        self.frozen, self.xi, self.space, self.dissipation = frozen, xi, space, dissipation
+        self.divisor: Scalar = 1.0  # what the last implicit step divided by
         self.coupled = frozen.count > 1
         self.one: Scalar = np.eye(frozen.count) if self.coupled else 1.0
         self._waves, self.lead = self._spread(xi), self._spread(frozen.lead)
@@ -67,7 +84,7 @@ class Modes(System):
     @cached_property
     def z(self) -> Array:
         """Δt L."""
-        return self._scaled(symbol(self.frozen, self.xi, self.space))
+        return self._scaled(symbol(self.frozen, self.xi, self.space, self.dissipation))
 
     def doubled(self) -> "Modes":
         """The two modes of the doubled grid that this grid cannot tell apart.
@@ -75,13 +92,26 @@ class Modes(System):
         They lie along a new first axis. A step there is ½ long and a cell ½ wide.
         """
         xi = self.xi.reshape((1,) * (len(self.frozen.shape) - self.xi.ndim) + self.xi.shape)
-        return Modes(self.frozen.refined(2, 1), np.stack([xi / 2, xi / 2 + np.pi]), self.space)
+        return Modes(
+            self.frozen.refined(2, 1),
+            np.stack([xi / 2, xi / 2 + np.pi]),
+            self.space,
+            self.dissipation,
+        )
+
+    def parted(self) -> tuple["Modes", "Modes"]:
+        """For splitting: without the sources, and those alone."""
+        moved, source = self.frozen.parted()
+        return Modes(moved, self.xi, self.space, self.dissipation), Modes(
+            source, self.xi, "central2"
+        )
 
     def rhs(self, u: Array, t: Scalar) -> Array:
         return self._times(self.z, u)
 
     def solve(self, known: Array, h: Scalar, t: float) -> Array:
-        return self._over(known, self.one - h * self.z)
+        self.divisor = self.one - h * self.z
+        return self._over(known, self.divisor)
 
     @cached_property
     def _moving(self) -> Array:
@@ -94,27 +124,48 @@ class Modes(System):
         push = h * self._moving * self.z
         return self._over(u, self.one - push) if implicit else u + push @ u
 
-    def shift(self, u: Array, cells: int) -> Array:
+    def shift(self, u: Array, cells: int, empty: bool = False) -> Array:
         return np.asarray(np.exp(1j * cells * self._waves) * u)
 
     def across(
-        self, left: Array, centre: Array, right: Array, t: float, offset: float = 0, cells: int = 1
+        self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
     ) -> Array:
-        source, carried = (self._scaled(self.frozen.matrix(order)) for order in (0, 1))
-        return self._times(carried, (right - left) / cells) + self._times(source, centre)
+        slope = (right - left) / (places[2] - places[0])
+        return np.asarray(
+            self._times(self._scaled(self.frozen.matrix(1)), slope) + self.source(centre, t)
+        )
 
-    def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
-        before, after, c = self.shift(u, -1), self.shift(u, 1), self.frozen.courant
-        return np.where(c > 0, before, u), np.where(c < 0, after, u)
+    def source(self, u: Array, t: float) -> Scalar:
+        return self._times(self._scaled(self.frozen.matrix(0)), u)
 
-    def numbers(self, t: float, dt: float) -> tuple[Scalar, Scalar]:
-        return self.frozen.courant * dt, self.frozen.r * dt
+    def diffusion(self, u: Array, t: float) -> Scalar:
+        higher = {chain: a for chain, a in self.frozen.terms.items() if chain_order(chain) > 1}
+        z = symbol(replace(self.frozen, terms=higher), self.xi, "central2")
+        return self._times(self._scaled(z), u) if higher else 0.0
 
-    def stencil_symbol(self, coefficients: dict[int, Scalar]) -> Array:
-        return np.asarray(sum(c * np.exp(1j * k * self.xi) for k, c in coefficients.items()))
+    def waves(self, u: Array, t: float) -> list[Wave]:
+        jump, scale = self.shift(u, 1) - u, self._spread(self.frozen.scale)
+        return [
+            Wave(c * scale, abs(c) * scale, p @ jump if self.coupled else jump)
+            for c, p in _families(self.frozen)
+        ]
 
-    def solve_stencil(self, coefficients: dict[int, Scalar], known: Array) -> Array:
-        return np.asarray(known / self.stencil_symbol(coefficients))
+    def fastest(self, left: Array, right: Array, t: float) -> Array:
+        return self._spread(abs(self.frozen.courant))
+
+    def follow(self, recipe: Recipe, u: Array, t: float, dt: float, theta: Scalar) -> Array:
+        levels = [v if self.coupled else v[..., None, None] for v in (u, *self.past)]
+        found, self.divisor = Linearised(recipe, self.frozen, dt, theta).through(self.xi, levels)
+
+        def level(slots: tuple[int, ...]) -> Array:
+            rows = np.stack(np.broadcast_arrays(*(found[slot] for slot in slots)), axis=-2)
+            return rows if self.coupled else rows[..., 0, 0]
+
+        self.revised = None if recipe.kept == recipe.given[0] else level(recipe.kept)
+        return level(recipe.new)
+
+    def diffusion_number(self, t: float, dt: float) -> float:
+        return float(np.max(self.frozen.r)) * dt
 
     def prolong(self, u: Array) -> Array:
         far, near = MIDPOINT[:2]

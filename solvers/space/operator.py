@@ -12,6 +12,8 @@ from solvers.space.difference import Call
 from solvers.space.ends import Tabulated
 from solvers.space.lowering import Lowering
 from solvers.space.program import Program, run
+from solvers.space.stencils import SPACES
+from solvers.space.waves import Viscosity
 
 
 @dataclass
@@ -25,11 +27,13 @@ class Binding:
 
 
 class Operator:
-    def __init__(self, equation: Equation, n: int, space: str, dt: float = 0.0) -> None:
+    def __init__(
+        self, equation: Equation, n: int, space: str, dt: float = 0.0, dissipation: float = 0.0
+    ) -> None:
         """With `dt`, the ends' data is tabulated at its half steps."""
         self.equation, self.x, self.dx = equation, equation.grid(n), equation.length / n
         self.velocity_time: float | None = None
-        lowering = Lowering(equation, n, space)
+        lowering = Lowering(equation, n, space, dissipation)
         self.rates, self.end_rates = lowering.rates(), lowering.end_rates()
         self.differences = lowering.differences
         self.data = {k: Tabulated(data, equation.t_start, dt) for k, data in lowering.data.items()}
@@ -37,6 +41,10 @@ class Operator:
         self.characteristics = [Characteristics(equation, end) for end in waves]
         faces = self.x + self.dx / 2
         faces[-1] -= self.dx * (not equation.periodic)
+        carried = SPACES[space].upwinded and any(
+            c == ("1",) for c, _, _ in equation.law.coefficients
+        )
+        self.viscosity = Viscosity(equation, self.x, self.dx) if carried else None
         self.fixed = {"x": self.x, "faces": faces}
         self.roots = [*self.rates, *(tree for _, _, tree in self.end_rates)]
         self._program = Program(self.roots, self.differences, self.fixed, self.dx)
@@ -67,7 +75,8 @@ class Operator:
             calls.append((np.copyto, (out[..., k, end.index, None], value)))
         return Binding(u, clock, calls, out)
 
-    def run(self, binding: Binding, t: Scalar, with_data: bool = True) -> Array:
+    def run(self, binding: Binding, t: Scalar, changes: Array | None = None) -> Array:
+        """With `changes`, the binding is that of L's response to them."""
         for word, cell in binding.clock.items():
             if word == "held" and self.velocity_time is not None:
                 cell[...] = self.velocity_time
@@ -75,8 +84,13 @@ class Operator:
                 value = self.data[word](t) if word in self.data else t
                 cell[...] = value[..., 0] if np.ndim(value) == 3 else value  # type: ignore[index]
         run(binding.calls)
+        if self.viscosity:
+            time = t if self.velocity_time is None else self.velocity_time
+            self.viscosity.add(
+                binding.u, time, binding.u if changes is None else changes, binding.out
+            )
         for end in self.characteristics:
-            end.apply(binding.u, t, binding.out, with_data)
+            end.apply(binding.u, t, binding.out, with_data=changes is None)
         return binding.out
 
     def __call__(self, u: Array, t: Scalar) -> Array:

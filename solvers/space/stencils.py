@@ -57,10 +57,32 @@ class Stencil:
 
 
 @dataclass(frozen=True)
+class Spectral(Stencil):
+    weights: tuple[float, ...] = ()
+
+    def symbol(self, xi: Array) -> Array:
+        wave = xi - 2 * np.pi * np.round(np.real(xi) / (2 * np.pi))
+        # The grid's shortest wave is a cosine, whose odd derivatives are 0 at every point.
+        return np.where(
+            (wave == np.pi) & bool(self.derivative % 2), 0, (1j * wave) ** self.derivative
+        )
+
+
+@dataclass(frozen=True)
 class Space:
     name: str
     order: int
     stencils: dict[str, Stencil]  # by the links of a `Chain`
+    upwinded: bool = False  # first derivatives gain the viscosity that makes them one-sided
+
+    @property
+    def smoother(self) -> Stencil:
+        """Kreiss and Oliger's difference. With its weight, its symbol is −sin⁴ or −sin⁶ of ξ/2."""
+        return (
+            Stencil(4, (4 / 16, -1 / 16))
+            if self.order <= 2
+            else Stencil(6, (15 / 64, -6 / 64, 1 / 64))
+        )
 
     def symbol(self, chain: Chain, xi: Array) -> Array:
         return np.asarray(math.prod(self.stencils[link].symbol(xi) for link in chain))
@@ -88,4 +110,10 @@ SPACES = {
     "central2": Space("Central, 2nd order", 2, SECOND_ORDER),
     "central4": Space("Central, 4th order", 4, FOURTH_ORDER),
     "compact4": Space("Compact, 4th order", 4, FOURTH_ORDER | COMPACT),
+    "upwind1": Space("Upwind, 1st order", 1, SECOND_ORDER, upwinded=True),
+    "spectral": Space(
+        "Spectral",
+        99,  # above that of any scheme in time
+        {**{str(m): Spectral(m) for m in (1, 2, 3, 4)}, "half": Spectral(1), "mean": Spectral(0)},
+    ),
 }

@@ -4,17 +4,30 @@ A step is written once against `System`. On a grid it advances a solution; on Fo
 modes the same code gives the amplification factor; on symbols it writes out its formulas.
 """
 
+import numpy as np
+
 from solvers.arrays import Array, Scalar
+from solvers.space.typed.recipe import Recipe
+from solvers.space.waves import Wave
+
+Places = tuple[float, float, float]
 
 
 class System:
     """u' = L(u, t), as a scheme's step sees it."""
 
-    previous: Array | None = None  # the level before u; None on the first step
+    past: tuple[Array, ...] = ()  # the levels before u, newest first; too few on the first steps
+    revised: Array | None = None  # what a step wants kept in place of u, as a filter does
+    diffuses = False  # whether L has higher derivatives, on a grid
+    steepens = False  # whether a wave's speed depends on the solution
 
     def rhs(self, u: Array, t: Scalar) -> Array:
         """L(u, t)."""
         raise NotImplementedError
+
+    def rhs_of_level(self, u: Array, t: float) -> Array:
+        """The same, for a whole level that later steps will ask about again."""
+        return self.rhs(u, t)
 
     def stage(self, u: Array, h: Scalar, v: Array, t: Scalar) -> Array:
         """u + h L(v, t). The next stage may overwrite the result unless it is passed in."""
@@ -39,40 +52,57 @@ class System:
 
     # Schemes that difference space for themselves build on the rest.
 
-    def shift(self, u: Array, cells: int) -> Array:
-        """u[j + cells] at every j."""
+    def shift(self, u: Array, cells: int, empty: bool = False) -> Array:
+        """u[j + cells] at every j. Past an end it is the end's value, or if `empty` 0."""
         raise NotImplementedError
 
     def across(
-        self, left: Array, centre: Array, right: Array, t: float, offset: float = 0, cells: int = 1
+        self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
     ) -> Array:
-        """L to first order, `offset` cells right of x[j], from values so many `cells` apart."""
+        """L without its higher derivatives, from values that lie so many cells from x[j]."""
+        raise NotImplementedError
+
+    def source(self, u: Array, t: float) -> Scalar:
+        """The terms of L with no derivative."""
         raise NotImplementedError
 
     def diffusion(self, u: Array, t: float) -> Scalar:
-        """The terms of L with higher derivatives, which `across` leaves out."""
+        """The terms of L with higher derivatives, centred."""
         raise NotImplementedError
 
-    def fastest(self, u: Array, t: float) -> Array:
-        """The largest wave speed at each point, over Δx."""
+    def waves(self, u: Array, t: float) -> list[Wave]:
+        """Those that make up u[j + 1] − u[j]."""
         raise NotImplementedError
 
-    def upwind_faces(self, u: Array, t: float) -> tuple[Array, Array]:
-        """u on each cell's left and right faces, from the side that the flow comes from."""
+    def ratio(self, upwind: Array, local: Array) -> Array:
+        """Of one wave to another."""
         raise NotImplementedError
 
-    def numbers(self, t: float, dt: float) -> tuple[Scalar, Scalar]:
-        """The Courant and diffusion numbers."""
+    def fastest(self, left: Array, right: Array, t: float) -> Array:
+        """The largest speed of the two states on each face, over Δx."""
         raise NotImplementedError
 
-    def solve_stencil(self, coefficients: dict[int, Scalar], known: Array) -> Array:
-        """The v with Σ coefficients[k] v[j + k] = known."""
+    def upwinded(self, u: Array, t: float) -> Array:
+        """As `across`, with each wave differenced on the side that it comes from."""
+        flow = np.asarray(sum(wave.viscosity / 2 * wave.jump for wave in self.waves(u, t)))
+        centred = self.across(self.shift(u, -1), u, self.shift(u, 1), t, (-1, 0, 1))
+        return np.asarray(centred + flow - self.shift(flow, -1))
+
+    def follow(self, recipe: Recipe, u: Array, t: float, dt: float, theta: Scalar) -> Array:
+        """One step of a typed scheme."""
+        raise NotImplementedError
+
+    def diffusion_number(self, t: float, dt: float) -> float:
+        """The largest."""
         raise NotImplementedError
 
     # The stepper calls these around every step.
 
-    def begin(self, u: Array, previous: Array | None, t: float, dt: float) -> None:
-        self.previous = previous
+    def begin(self, u: Array, past: tuple[Array, ...], t: float, dt: float) -> None:
+        self.past, self.revised = past, None
+
+    def hold_ends(self, u: Array, t: float) -> None:
+        """Impose the values given at the ends."""
 
     def close(self, u: Array, t: float) -> None:
         """Impose the boundary on a finished level."""

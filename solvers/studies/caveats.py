@@ -6,15 +6,26 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solvers.experiment import Experiment
+from solvers.experiment.methods import devices_for, mistaken_number
 from solvers.experiment.settings import defaults_of
 from solvers.problems.ends import SIDES, TypedEnd
 from solvers.problems.exact.typed import AtEnd
 from solvers.problems.resolution import unresolved
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
-from solvers.studies.verdict import Verdict, rounded_down
+from solvers.space.typed.reach import Reach
+from solvers.studies.limits import rounded_down
+from solvers.studies.verdict import Verdict
 
 CONTROLS = {"cfl": "CFL", "r": "r =", "dt": "Δt ="}
+DEVICES = {
+    "dissipation": "it is added to L, for the schemes that step u′ = L(u)",
+    "filter": "it is leapfrog's",
+    "limiter": "it is for flux-limited and muscl",
+    "startup": "it is for the implicit schemes",
+    "splitting": "the equation has no source to split off",
+    "source_scheme": "nothing is split off",
+}
 DATA = {"initial": "the initial data", "a": "the velocity", "source": "the source"}
 DATA |= {"nu": "the diffusivity", "pde": "a coefficient or a source"}
 
@@ -144,6 +155,47 @@ def _kept(experiment: Experiment) -> Iterator[str]:
             yield f"The typed equation does not use {_listed(idle)}."
 
 
+def _devices(experiment: Experiment) -> Iterator[str]:
+    chosen = experiment.settings()
+    for name, why in DEVICES.items():
+        idle = [
+            m.scheme for m in experiment.methods if name not in devices_for(experiment, m.scheme)
+        ]
+        # A filter or a limiter is plainly its own scheme's, so long as one is there.
+        if (
+            name in chosen
+            and idle
+            and (len(idle) == len(experiment.methods) or name in ("dissipation", "startup"))
+        ):
+            names = list(dict.fromkeys(scheme.name for scheme in idle))
+            yield f"{name} has no effect on {_listed(names)}: {why}."
+
+
+def _typed(experiment: Experiment) -> Iterator[str]:
+    recipe = next((m.scheme.recipe for m in experiment.methods if m.scheme.recipe), None)
+    equation = experiment.equation
+    if recipe is None:
+        return
+    if hint := mistaken_number(experiment, recipe):
+        yield f"In your scheme {hint}."
+    if "ends" in recipe.uses and equation.periodic:
+        yield "Your scheme's end formulas are not used, because the problem is periodic."
+    n = min(experiment.n, 64)
+    filled = Reach(recipe, equation, n).filled
+    missed = sorted({index for slot in recipe.new for index in filled[slot]})
+    if missed:
+        names = [str(j) if 2 * j <= n else f"N−{n - j}".removesuffix("−0") for j in missed]
+        closure = f"the {experiment.closure} closure at an outflow, and otherwise " * bool(
+            equation.outflow
+        )
+        yield (
+            f"Your scheme cannot reach j = {_listed(names)}. It takes {closure}a first-order step "
+            "there; give it its own formula, as u[N,n+1] = …"
+        )
+    if recipe.staggered and not recipe.differenced:
+        yield "Staggered fields start by an Euler half step, and are interpolated back to be shown."
+
+
 def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
     """Those on the step and on the problem. `instability` has the one on the verdicts."""
     with np.errstate(all="ignore"):
@@ -152,4 +204,6 @@ def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
             *_ends(experiment),
             *_grid(experiment),
             *_kept(experiment),
+            *_devices(experiment),
+            *_typed(experiment),
         ]

@@ -144,7 +144,9 @@ def _unstable(experiment: Experiment, level: int) -> set[Method]:
 
 def ladder(experiment: Experiment) -> Iterator[list[Row]]:
     """The table's rows, a level at a time. Each level is computed when it is asked for."""
-    refusals = {m: ladder_objection(m, experiment.refine) for m in experiment.methods}
+    refusals = {
+        m: ladder_objection(m, experiment.timing, experiment.refine) for m in experiment.methods
+    }
     runnable = tuple(method for method, refusal in refusals.items() if refusal is None)
     expected = {method: _expected(experiment, method) for method in runnable}
     last: dict[Method, float | None] = {}
@@ -296,12 +298,18 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
     if experiment.richardson != "off" and equation.ends:
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
-    typed = [method for method in experiment.methods if method.scheme.id == "custom"]
+    typed = [method for method in experiment.methods if method.scheme.recipe]
     if typed and inconsistency(typed[0], equation, experiment.timing):
         notes.append(
             "Your scheme solves another equation. If its error falls, the two solutions "
             "happen to meet at this end time: try another."
         )
+    elif typed and not (typed[0].scheme.recipe and typed[0].scheme.recipe.linear):
+        notes.append(
+            "Your scheme is nonlinear, so its expected order is that of its linearisation."
+        )
+    if any(method.limiter for method in experiment.methods):
+        notes.append("A limiter flattens each peak, which costs order, most of all in L∞.")
     if NORMS[experiment.norm].extra_order:
         notes.append("This norm divides by N, not √N, which adds ½ to every order.")
     return notes

@@ -6,7 +6,7 @@ from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.judgement import Judgement
 from solvers.theory.gain import largest, long_wave_gain, roots
-from solvers.theory.modified import leading_error, log_gain_series, own_series
+from solvers.theory.modified import leading_error, log_gain_series, own_series, stepped_state
 from solvers.theory.stability import interior_growth
 
 WAVES = np.linspace(np.pi / 8, np.pi, 15)
@@ -29,7 +29,7 @@ def _turning(method: Method, timing: Timing) -> tuple[str, bool]:
     """For waves that turn in place of travelling at one speed, as Schrödinger's do."""
     xi = np.array([0.3 / max(1.0, float(timing.frozen.size)) ** 0.5])
     gain, exact = long_wave_gain(method, timing.frozen, xi)[0], timing.frozen.family(xi)[0]
-    error = np.log(gain) - exact
+    error = np.log(gain or 1e-300) - exact
     pace = "fast" if error.imag * exact.imag > 0 else "slowly"
     size = (
         "keeps their size"
@@ -46,7 +46,7 @@ def _turning(method: Method, timing: Timing) -> tuple[str, bool]:
 
 def _leading(method: Method, timing: Timing, stable: bool) -> tuple[str, bool]:
     """A sentence, and whether it says that waves are fed."""
-    if log_gain_series(method, timing.frozen) is None:
+    if log_gain_series(method, stepped_state(method, timing)) is None:
         if timing.frozen.count > 1:
             return _turning(method, timing)
         return "There is no modified equation: the gain of long waves is not near 1", False
@@ -87,13 +87,17 @@ def _culprit(method: Method, timing: Timing, found: Judgement) -> str:
         return "the source" if found.state.without_source != found.state else "another speed"
     if found.growth.double_root:
         return "a double root"
-    if method.scheme.levels == 3:
+    if method.scheme.levels > 2:
         return "shorter waves or the second root"
     return "shorter waves" if found.growth.xi else "a higher term"
 
 
 def effect(method: Method, timing: Timing, found: Judgement, stable: bool) -> str:
     """The modified equation is of the fastest wave, far from any end, with no source."""
+    if method.limiter:
+        return (
+            "A limiter makes it nonlinear: it smears peaks and jumps, and has no modified equation."
+        )
     words, feeds = _leading(method, timing, stable)
     if stable and feeds:
         return f"{words}, but the source outweighs that."

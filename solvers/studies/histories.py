@@ -44,7 +44,7 @@ def histories(experiment: Experiment, frames: int, field: int = 0) -> Histories:
         return found
 
     predicted = None
-    if equation.diagonal:
+    if equation.diagonal and all(method.acts_on_modes for method in experiment.methods):
         tracks = march(experiment.methods, equation, timing, experiment.closure, run.frame_steps)
         predicted = [measure(track.frames)["l2"] for track in tracks]
     measured = [measure(track.frames) for track in run.tracks]

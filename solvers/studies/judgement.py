@@ -13,6 +13,7 @@ from solvers.space.timing import Timing
 from solvers.theory.matrix import bounded_limit, grows, spectral_radius
 from solvers.theory.model import Boundary
 from solvers.theory.stability import (
+    XI,
     Growth,
     growth_limit,
     interior_growth,
@@ -38,21 +39,22 @@ def _growth(state: Frozen, timing: Timing) -> float:
 
 def _states(method: Method, equation: Equation, timing: Timing) -> list[Frozen]:
     """Growth is the equation's own, so these have it taken out."""
-    found = list(frozen_states(equation, timing))
-    rates = [_growth(state, timing) for state in found]
+    # A typed scheme may favour one sign, or be stable only in a band of c.
+    typed = method.scheme.recipe is not None
+    found = list(frozen_states(equation, timing, between=typed))
+    rates = [float(state.growth(XI[1])) for state in found]  # over all the waves that are judged
     for k, (state, rate) in enumerate(zip(found, rates, strict=True)):
         terms = state.terms | {(): state.matrix(0) - rate * np.eye(state.count)}
         # A wave that grows may also turn. With its growth gone it would then be neutral, and an
         # error that is small beside that growth would count as an instability.
         leeway = 0.0 if state.plain else max(rates)
+        if typed:  # its source is written into it
+            terms, leeway = state.terms, 2 * max(rates)
         found[k] = replace(state, terms=terms, leeway=leeway) if max(rates) else state
-    if method.scheme.id == "custom":  # it may favour one sign, or be stable only in a band of c
-        speeds = [float(s.courant) for s in found]
-        between = np.linspace(min(speeds), max(speeds), 9 if len(found) > 1 else 0)[1:-1]
-        found += [found[0].with_term(1, -float(c)) for c in between]
-    elif found[0].plain:
+    if found[0].plain and not typed:
         way = found[0].courant
         found = [s.with_term(1, -s.matrix(1)) if s.courant * way < 0 else s for s in found]
+    found = found if method.needs_units else [state.bare for state in found]
     if "dx" not in method.scheme.reads:
         found = [s if s.peak is None else replace(s, peak=None) for s in found]
     largest = max(s.size for s in found)
@@ -72,12 +74,19 @@ def _room(scale: float | None, state: Frozen) -> float:
     return math.inf if scale is None else scale / state.measure
 
 
+def at_a_jump(method: Method) -> Method:
+    """A limited scheme falls back on its first-order form, whose limit it cannot pass."""
+    return method.with_limiter("0") if method.limiter else method
+
+
 def unstable_inside(method: Method, equation: Equation, timing: Timing) -> bool:
+    method = at_a_jump(method)
     return any(interior_growth(method, s).grows for s in _states(method, equation, timing))
 
 
 def deciding_state(method: Method, equation: Equation, timing: Timing) -> Frozen:
     """The one that grows fastest; if none grows, the one with the lowest limit."""
+    method = at_a_jump(method)
 
     def badness(state: Frozen) -> tuple[bool, float]:
         growth = interior_growth(method, state)
@@ -104,7 +113,7 @@ def felt_at_ends(
         own = [replace(s, leeway=_growth(s, timing), peak=found[0].peak) for s in own]
         apart = zip(own, equation.ends, strict=True) if own[0] != own[1] else [(own[0], None)]
         return [(s, Boundary.of(equation, timing, s, only)) for s, only in apart if s.size]
-    if states[0].plain:
+    if states[0].plain and not method.scheme.recipe:
         fastest = [s for s in states if s.courant == states[0].courant]
         first = max(fastest, key=lambda s: float(s.r))
         rates = [float(s.reaction) for s in fastest]
@@ -113,6 +122,7 @@ def felt_at_ends(
 
 
 def judge(method: Method, equation: Equation, timing: Timing, closure: str) -> Judgement:
+    method = at_a_jump(method)
     state = deciding_state(method, equation, timing)
     growth = interior_growth(method, state)
     cause = "interior" if growth.grows else None
@@ -121,7 +131,7 @@ def judge(method: Method, equation: Equation, timing: Timing, closure: str) -> J
         scale = step_limit(method, other.direction).scale
         if _room(scale, other) < room:
             room = _room(scale, other)
-            three = bool(scale) and method.scheme.levels == 3
+            three = bool(scale) and method.scheme.levels > 2
             strict = (
                 three and interior_growth(method, other.direction.scaled(scale or 0)).double_root
             )
@@ -144,7 +154,8 @@ def judge(method: Method, equation: Equation, timing: Timing, closure: str) -> J
         room, cause = min(room, most / rate), cause or ("source" if rate > most else None)
     if rate and cause in (None, "source"):
         most_growing = max(frozen_states(equation, timing), key=lambda s: _growth(s, timing))
-        whole = state.with_term(0, rate) if state.plain else most_growing
+        shifted = state.plain and not method.scheme.recipe
+        whole = state.with_term(0, rate) if shifted else most_growing
         growth = replace(growth, gain=peak(method, whole)[0])
     elif not growth.grows:
         gains = (interior_growth(method, s).gain for s in _states(method, equation, timing))

@@ -21,7 +21,7 @@ def stability(experiment: Experiment) -> pd.DataFrame:
         row: dict[str, Any] = {
             "scheme": method.scheme.id,
             "stable": verdict.stable,
-            "max_gain": verdict.found.growth.gain,
+            "max_gain": None if method.limiter else verdict.found.growth.gain,
             "limit": verdict.limit,
             "modified": {str(m): mu and mu[m] for m in (2, 3, 4)},
             "consistent": verdict.consistent,
@@ -38,6 +38,6 @@ def stability(experiment: Experiment) -> pd.DataFrame:
                 matrix_n=matrix_size(experiment.n, experiment.equation.law.count),
             )
         rows.append(row | {"dt_limit": verdict.dt_limit, "notes": list(notes)})
-    table = pd.DataFrame(rows).astype({"limit": float, "dt_limit": float})
+    table = pd.DataFrame(rows).astype({"max_gain": float, "limit": float, "dt_limit": float})
     table.attrs["notes"] = notes
     return table

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.experiment import Experiment
+from solvers.experiment.methods import mistaken_number
 from solvers.runs.course import fate, solution_scales, value_range
 from solvers.runs.effort import march_seconds
 from solvers.runs.features import overdetermined
@@ -17,10 +18,13 @@ from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.effect import effect
 from solvers.studies.judgement import Judgement, judge
+from solvers.studies.limits import limit_words, limited_words
+from solvers.theory.gain import is_two_way
 from solvers.theory.matrix import SLACK
 from solvers.theory.model import matrix_size
 from solvers.theory.order import inconsistency
 from solvers.theory.stability import growth_factor
+from solvers.theory.waves import start_gain
 
 TRIAL_SECONDS = 2.0  # estimated: a run this quick is made, to check what theory says of it
 ASTRAY = 10  # times the size of the true solution
@@ -48,12 +52,6 @@ def factor(gain: float) -> str:
     return f"×{gain:.3g}" if gain >= 10 else f"×{gain:.{max(3, 1 - int(math.log10(gain - 1)))}f}"
 
 
-def rounded_down(limit: float) -> str:
-    """Four digits, so that the number shown is itself a stable step."""
-    unit = 10.0 ** (math.floor(math.log10(limit)) - 3)
-    return f"{math.floor(limit / unit + 1e-6) * unit:.6g}"
-
-
 def _cause(method: Method, found: Judgement, timing: Timing) -> str | None:
     growth = found.growth
     if found.cause == "boundary":
@@ -76,7 +74,7 @@ def _cause(method: Method, found: Judgement, timing: Timing) -> str | None:
         where = "at wavelength " + f"{2 * math.pi / growth.xi:.1f}".removesuffix(".0") + "Δx"
     other = not math.isclose(found.state.courant, timing.courant)
     turned = found.state.courant * timing.courant < 0 and found.state.plain
-    if turned or (method.scheme.id == "custom" and other):
+    if turned or (method.scheme.recipe and other):
         where += f" where c = {found.state.courant:.3g}".replace("-", "−")
     if growth.double_root:
         return f"grows in proportion to time, {where} (a double root)"
@@ -84,25 +82,22 @@ def _cause(method: Method, found: Judgement, timing: Timing) -> str | None:
     return f"grows {factor(growth.gain)} a step" + ("" if passive else f", fastest {where}")
 
 
-def _limit_words(found: Judgement, timing: Timing) -> str:
-    if found.room is None:
-        return "stable at any step"
-    if found.room == 0:
-        return "no small step is stable"
-    named = {"CFL": timing.cfl, "r =": timing.r, "Δt =": timing.dt * (timing.set_by == "dt")}
-    first, *rest = (f"{k} {rounded_down(found.room * v)}" for k, v in named.items() if v)
-    also = f" ({', '.join(rest)})" if rest else ""
-    return f"stable {'below' if found.strict else 'up to'} {first}{also}"
-
-
 def _maximum_principle(experiment: Experiment, method: Method) -> float | None:
     """The r up to which it is guaranteed, where that is known."""
     equation, bound = experiment.equation, method.scheme.maximum_principle
     pure = set(equation.law.coefficients) == {(("2",), 0, 0)} and not equation.law.varies_with
     pure = pure and equation.law.count == 1 and not any(c.coupled for _, c in equation.conditions)
-    plain = method.space == "central2" and method.richardson == "off"
+    plain = method.space == "central2" and method.richardson == "off" and not method.dissipation
     known = bound and pure and plain
     return float(bound(method.knobs)) if bound and known else None
+
+
+def _solves_waves(method: Method, experiment: Experiment) -> bool:
+    law, recipe = experiment.equation.law, method.scheme.recipe
+    plain = law.uniform and len(law.coefficients) == law.count == 2
+    return is_two_way(method, experiment.timing.state) or bool(
+        plain and recipe and recipe.differenced and experiment.timing.cfl
+    )
 
 
 def _mishap(experiment: Experiment, track: Track) -> str | None:
@@ -121,8 +116,13 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
     """`trial` is the run itself, which overrules a linear theory that does not hold for it."""
     equation, timing = experiment.equation, experiment.timing
     found = judge(method, equation, timing, experiment.closure)
-    cause, words, room = _cause(method, found, timing), _limit_words(found, timing), found.room
-    stable = cause is None
+    cause, words, room = (
+        _cause(method, found, timing),
+        limit_words(found.room, timing, found.strict),
+        found.room,
+    )
+    stable, recipe = cause is None, method.scheme.recipe
+    nonlinear = recipe is not None and not recipe.linear
     if cause and room == 0:
         words = f"{cause}; unstable however small the step"
     elif cause:
@@ -130,6 +130,9 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
     elif room is not None and room * (1 + 1e-3) < 1:
         words = "stable at this step, though not at every smaller one"
 
+    if method.limiter:
+        words, room = limited_words(method, equation, timing, found, words)
+    words = f"once linearised: {words}" if nonlinear else words
     bound = _maximum_principle(experiment, method)
     keeps = None if bound is None else timing.r <= bound * (1 + 1e-12)
     if stable and fate(equation) in ("blows up", "overflows"):
@@ -141,7 +144,7 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
         stable = bool(failed or (found.own_growth and trial.stopped is None))
     elif stable and overdetermined(equation):
         words += "; but the value at the outflow is ill-posed"
-    elif stable and trial is None and not equation.law.linear:
+    elif stable and trial is None and not (equation.law.linear or method.limiter or nonlinear):
         words += ", once linearised"
     elif stable and found.own_growth and equation.law.linear:
         words += (
@@ -149,9 +152,17 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
         )
     elif stable and keeps:
         words += "; keeps the maximum principle"
+    elif stable and method.startup:
+        words += (
+            f"; its start multiplies the shortest wave by {start_gain(method, found.state):.2g}"
+        )
     elif stable and bound is not None:
         words += f"; may ring: the maximum principle is guaranteed for r ≤ {bound:.3g}"
-    fault = inconsistency(method, equation, timing) if method.scheme.id == "custom" else None
+    fault = inconsistency(method, equation, timing)
+    if recipe and fault and (hint := mistaken_number(experiment, recipe)):
+        fault += f" ({hint})"
+    elif recipe and not fault and _solves_waves(method, experiment):
+        words = f"solves u_tt = a²u_xx; {words}"
 
     def limit(unit: float, digits: int) -> float | None:
         return None if room is None or (room and not unit) else float(f"{room * unit:.{digits}g}")
@@ -172,7 +183,7 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
 def verdicts(experiment: Experiment, tracks: Sequence[Track] | None = None) -> list[Verdict]:
     """For each method. `tracks` are their runs, if those have been made already."""
     equation, timing, methods = experiment.equation, experiment.timing, experiment.methods
-    if equation.diagonal:  # the run is the theory
+    if equation.diagonal and all(m.acts_on_modes for m in methods):  # the run is the theory
         return [verdict(experiment, method) for method in methods]
     if tracks is None and march_seconds(methods, equation, timing, 1) <= TRIAL_SECONDS:
         tracks = end_states(methods, equation, timing, experiment.closure)
@@ -196,6 +207,8 @@ def verdict_notes(experiment: Experiment, found: Sequence[Verdict]) -> list[str]
         notes.append(f"Verdicts are for the linearised equation, at its worst for {span}.")
     elif len(states) > 1:
         notes.append("Verdicts are for the equation frozen at its worst place and time.")
+    if any(v.method.limiter for v in found):
+        notes.append("A limited scheme is nonlinear, so it has no von Neumann verdict of its own.")
     if timing.cfl and abs(states[0].courant) > 1.02 * timing.cfl:
         times = abs(states[0].courant) / timing.cfl
         notes.append(f"The wave speed reaches {times:.3g} times that which CFL refers to.")

@@ -53,7 +53,7 @@ def weight_plane(method: Method, up: str, height: float, weight: float = 0.0) ->
 
 def locate(method: Method, timing: Timing, frozen: Frozen) -> tuple[MapPlane, Marker]:
     """The plane that suits a method, and where the run lies on it, as `frozen` stands for it."""
-    name, xi = method.scheme.weight, np.linspace(0, np.pi, 721)
+    name, xi = method.scheme.weight, np.linspace(0, XI[-1], 721)
     if frozen.plain:
         # The larger of γ and β. Both are in proportion to Δt, so changing the step keeps the plane.
         diffusive = not timing.cfl or 2 * timing.r > abs(frozen.lead) / 2 * (1 + 1e-9)
@@ -71,12 +71,14 @@ def locate(method: Method, timing: Timing, frozen: Frozen) -> tuple[MapPlane, Ma
     control = "r" if by_r else "cfl" if timing.cfl else "dt"
     control = "dt" if timing.set_by == "dt" and frozen.order > 2 else control
     value = getattr(timing, control)
-    if name and has_region(method):
+    # On a weight's map the modes lie on an axis, which added damping would take them off.
+    if name and has_region(method) and not (method.dissipation or SPACES[method.space].upwinded):
         weight = float(getattr(method.knobs, name))
         up, least = ("gamma", 3.0) if diffusive else ("beta", 2.0)
         plane = weight_plane(method, up, _roomy(least, top), weight)
         plane = replace(plane, plain=frozen.plain and control != "dt")
         return plane, Marker((weight, 0.0), (weight, top), control, top / value)
+    frozen = frozen if method.needs_units else frozen.bare
     unit = frozen.direction.scaled(float(f"{frozen.measure / value:.10g}"))
     least = {"r": 1.5, "cfl": 4.0}.get(control) or float(f"{2 / (unit.size or 1 / value):.1g}")
     plane = MapPlane(method, "xi", control, math.pi, _roomy(least, value), unit, frozen.plain)
@@ -89,7 +91,7 @@ def gain_map(plane: MapPlane, samples: int = SAMPLES) -> tuple[Array, Array, Arr
     column = np.maximum(y, plane.height * 1e-3)[:, None]  # at 0 every scheme has |g| = 1
     method = plane.method
     if plane.unit is not None:
-        found = roots(method, plane.unit.scaled(column), np.maximum(x, XI[10])[None])
+        found = roots(method, plane.unit.scaled(column), np.clip(x, XI[10], XI[-1])[None])
     else:
         swept = replace(method.knobs, **{plane.across: x})  # type: ignore[arg-type]
         z = (-2j if plane.up == "beta" else -2 + 0j) * column + 0 * x

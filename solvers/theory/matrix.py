@@ -1,6 +1,6 @@
 """The matrix of a whole step on a bounded grid: what von Neumann analysis cannot see."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +10,15 @@ from solvers.problems.frozen import Frozen
 from solvers.progress import report
 from solvers.schemes.method import Method
 from solvers.schemes.on_grid import grid_stepper
+from solvers.schemes.typed import scheme_of
 from solvers.space.banded import StepFailure
 from solvers.space.closures import CLOSURES
 from solvers.space.operator import Operator
 from solvers.space.timing import Timing
+from solvers.space.typed.modes import Linearised
+from solvers.theory.gain import SETTLED
 from solvers.theory.model import Boundary
-from solvers.theory.stability import step_limit
+from solvers.theory.stability import beyond, step_limit
 
 # A double eigenvalue on the unit circle is computed to the square root of round-off.
 SLACK = 1e-6
@@ -32,18 +35,24 @@ def eigenvalues(method: Method, frozen: Frozen, boundary: Boundary, closure: str
         return np.concatenate([eigenvalues(method.plain, frozen, boundary, closure), fine**2])
     equation, lead = boundary.around(frozen.direction), Frozen.of(float(frozen.lead))
     timing = Timing(boundary.size, 1.0, 1, frozen.measure, 0.0, 0.0, lead, "dt")
+    dx, dt = frozen.steps  # the dissipation goes with Δt/Δx, which the model's units change
+    method = replace(method.linearised, dissipation=method.dissipation * dt / dx / frozen.measure)
+    if (recipe := method.scheme.recipe) is not None:
+        method = replace(
+            method,
+            scheme=scheme_of(Linearised(recipe, frozen, 1.0, method.knobs.theta).as_recipe()),
+        )
     stepper = grid_stepper([method], equation, timing, closure)
-    deep = method.scheme.levels == 3 or bool(equation.outflow and CLOSURES[closure].previous)
+    depth = max(method.scheme.levels - 1, 1 + bool(equation.outflow and CLOSURES[closure].previous))
     # Each row is one unit vector of the state, stepped as a run of its own.
     shape = (frozen.count, boundary.size + 1)
-    state = np.eye(shape[0] * shape[1] * (1 + deep)).reshape(-1, 1 + deep, *shape)
-    u, previous = state[:, 0].copy(), state[:, 1].copy() if deep else None
+    state = np.eye(shape[0] * shape[1] * depth).reshape(-1, depth, *shape)
+    levels = tuple(state[:, age].copy() for age in range(depth))
     try:
         with np.errstate(all="ignore"):
-            for k in range(stepper.period):
-                u, previous = stepper.advance(u, previous, k), u
-        levels = np.stack([u, previous] if deep and previous is not None else [u], axis=1)
-        values = np.linalg.eigvals(levels.reshape(len(u), -1))
+            for k in range(SETTLED, SETTLED + stepper.period):
+                levels = stepper.advance(levels, k)[:depth]
+        values = np.linalg.eigvals(np.stack(levels, axis=1).reshape(len(state), -1))
     except (StepFailure, np.linalg.LinAlgError):
         return np.array([1e300 + 0j])
     return np.asarray(values.astype(complex) ** (1 / stepper.period))
@@ -73,7 +82,9 @@ def _fed_by_ends(unit: Frozen, boundary: Boundary) -> float:
 def grows(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
     """By more than the solution itself may."""
     own = 2 * _fed_by_ends(frozen.direction, boundary) * frozen.measure + frozen.leeway
-    return spectral_radius(method, frozen, boundary, closure) > math.exp(min(own, 50)) + SLACK
+    return bool(
+        np.abs(beyond(eigenvalues(method, frozen, boundary, closure), own)).max() > 1 + SLACK
+    )
 
 
 @cached

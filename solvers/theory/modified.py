@@ -15,7 +15,7 @@ CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
 
 def _coefficient_round_off(method: Method, frozen: Frozen, radius: float) -> Array:
     """A typed coefficient is rounded before it meets ξ, so that error is analytic like the rest."""
-    if method.scheme.id != "custom":
+    if method.scheme.recipe is None:
         return np.zeros(TERMS)
     with np.errstate(all="ignore"):
         gain = np.abs(roots(method, frozen, np.linspace(0, np.pi, 9)))
@@ -50,9 +50,18 @@ def log_gain_series(method: Method, frozen: Frozen) -> Array | None:
     return None
 
 
-def modified_equation(method: Method, timing: Timing) -> dict[int, float] | None:
-    """μ₀ to μ₆. The equation itself has μ₁ = −a and μ₂ = ν."""
-    series = log_gain_series(method, timing.frozen)
+def stepped_state(method: Method, timing: Timing) -> Frozen:
+    """Without the source, unless that is written into a typed scheme."""
+    return timing.state if method.scheme.recipe and method.source is None else timing.frozen
+
+
+def modified_equation(
+    method: Method, timing: Timing, frozen: Frozen | None = None
+) -> dict[int, float] | None:
+    """μ₀ to μ₆. The equation itself has μ₁ = −a and μ₂ = ν. A limiter leaves none."""
+    series = (
+        None if method.limiter else log_gain_series(method, frozen or stepped_state(method, timing))
+    )
     if series is None:
         return None
     return {m: float(a * timing.dx**m / timing.dt) for m, a in enumerate(series)}
@@ -84,7 +93,10 @@ def error_series(method: Method, frozen: Frozen) -> Array | None:
 
 def leading_error(method: Method, timing: Timing) -> tuple[int, float] | None:
     """The lowest derivative whose coefficient is not the equation's own, and by how much."""
-    errors = error_series(method, timing.frozen)
+    state = stepped_state(method, timing)
+    errors = error_series(method, state)
+    if errors is not None and state != timing.frozen:  # a source leaves small ones in μ₀ and μ₁
+        errors = errors * (np.arange(TERMS) > 1)
     if errors is None or not errors.any():
         return None
     m = int(np.flatnonzero(errors)[0])

@@ -2,10 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import expm
 
 from solvers.arrays import Array, Scalar
+from solvers.formula.algebra import is_affine
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
@@ -14,7 +17,7 @@ from solvers.space.closures import CLOSURES
 from solvers.space.stencils import SPACES
 from solvers.space.system import System
 from solvers.space.timing import Timing
-from solvers.theory.gain import has_region, long_wave_gain
+from solvers.theory.gain import has_region, long_wave_gain, modes_for, roots, step_matrices
 from solvers.theory.modified import TERMS, error_series, modified_equation
 
 
@@ -34,13 +37,35 @@ def _term_orders(method: Method, frozen: Frozen, time: int) -> dict[int, int]:
     return {m: max(0, round(rate)) for m, rate in enumerate(rates) if np.isfinite(rate)}
 
 
+def _order_of_families(method: Method, frozen: Frozen, time: int) -> int | None:
+    """The lowest order at which any exact rate of one long wave is approached by a root."""
+    xi, errors = np.array([0.2 / max(1.0, float(frozen.size))]), []
+    exact = frozen.spectrum(xi)[0]
+    for cells, steps in ((4, time**2), (8, time**3)):
+        found = roots(method.plain, frozen.refined(cells, steps), xi / cells)[:, 0]
+        errors.append(steps * np.abs(found - np.exp(exact / steps)[:, None]).min(axis=1).max())
+    recipe = method.scheme.recipe
+    if recipe and recipe.levels == 2 and not any(recipe.slots[s].time for s in recipe.given[0]):
+        # A forward–backward scheme has the right rates, but mixes its fields by a part of a step.
+        whole = expm(4 * frozen.exact(xi)[0])
+        for k, (cells, steps) in enumerate(((4, time**2), (8, time**3))):
+            modes = modes_for(method, frozen.refined(cells, steps), xi / cells)
+            taken = np.linalg.matrix_power(step_matrices(method.plain, modes)[0][0], 4 * steps)
+            errors[k] = np.abs(taken - whole).max() / np.abs(whole).max()
+    if not np.isfinite(errors).all():
+        return 0
+    return None if errors[1] < 1e-11 else max(0, round(math.log2(errors[0] / errors[1])))
+
+
 def derived_order(method: Method, frozen: Frozen, space: int, time: int) -> int | None:
     """The order of one long wave's error, on a ladder that multiplies n and the steps so.
 
     0 if it does not converge; None if the error is below round-off.
     """
-    if space > 1 and (orders := _term_orders(method, frozen, time)):
+    if frozen.count == 1 and space > 1 and (orders := _term_orders(method, frozen, time)):
         return min(orders.values())
+    if frozen.count > 1 and space > 1:
+        return _order_of_families(method, frozen, time)
     # Otherwise the series is too short to hold the error, or does not exist: follow one wave.
     xi = 0.06 / max(1.0, abs(frozen.courant), math.sqrt(frozen.r))
     if space == 1:  # the grid stays, so take an ordinary wave and a step that is already small
@@ -62,16 +87,15 @@ def derived_order(method: Method, frozen: Frozen, space: int, time: int) -> int 
     return max(0, round(math.log2(max(errors[0], 1e-300) / errors[1])))
 
 
-def ladder_objection(method: Method, refine: str) -> str | None:
+def ladder_objection(method: Method, timing: Timing, refine: str) -> str | None:
     """Why a method has no limit to converge to when only the step shrinks."""
     if refine == "grid":
         return None
     tied = "dx" in method.scheme.reads or method.richardson != "off"
     if not tied and not method.scheme.method_of_lines:
         # As Δt → 0 a step must leave every mode alone, which Lax–Friedrichs's mean does not.
-        tied = bool(
-            abs(long_wave_gain(method, Frozen.of(1e-9, 1e-9), np.array([1.0]))[0] - 1) > 1e-6
-        )
+        slight = timing.state.scaled(1e-9 / (timing.state.size or 1))
+        tied = bool(np.abs(roots(method, slight, np.array([1.0])) - 1).min() > 1e-6)
     return "needs a grid ladder" if tied else None
 
 
@@ -90,7 +114,11 @@ def closure_cap(method: Method, equation: Equation, closure: str) -> int | None:
     scheme = method.scheme
     if not equation.outflow:  # an Euler step may still stand in at the ends
         free = [end for end in equation.ends if len(end.given(0)) < equation.law.count]
-        opens = scheme.levels == 3 and any(end_kind(equation, end) == "waves" for end in free)
+        opens = (
+            scheme.levels == 3
+            and not scheme.staged
+            and any(end_kind(equation, end) == "waves" for end in free)
+        )
         return 1 if opens or (free and not scheme.method_of_lines) else None
     if scheme.staged and closure == "one-sided":
         return None
@@ -107,19 +135,39 @@ def expected_order(
     """In Δt on a time ladder and in Δx on a grid ladder, for smooth data."""
     scheme = method.scheme
     space, time = timing.ladder_factors(refine)
-    if not scheme.method_of_lines and (scheme.id == "custom" or refine == "time"):
-        if scheme.id == "custom" and equation.law.varies_with:
-            return None  # a Fourier mode says nothing of the terms that a variable speed adds
+    if scheme.recipe:
+        # A Fourier mode says nothing of the terms that a variable speed or a forcing adds.
+        law = equation.law
+        reacts = not all(
+            source.is_zero or is_affine(source.tree, law.names) for source in law.sources
+        )
+        unknown = law.varies_with & {"x", "t"} or law.forced or reacts or scheme.recipe.kinked
+        return None if unknown else derived_order(method, timing.state, space, time)
+    if not scheme.method_of_lines and refine == "time":
+        order = derived_order(method, timing.frozen, space, time)
+        return order and min(order, closure_cap(method, equation, closure) or order)
+    if not scheme.method_of_lines and timing.r:  # its diffusion has an order of its own
         return derived_order(method, timing.frozen, space, time)
-    in_time = scheme.time_order(method.knobs)
-    assert in_time is not None
+    law = equation.law
+    # Split terms that commute leave no error of their own.
+    commute = method.source and law.uniform and law.count == 1 and equation.periodic
+    parts = [replace(method, source=None), method.source] if commute else [method]
+    in_time = min(part.time_order for part in parts if part)
+    in_time = min(in_time, 2) if method.startup else in_time
+    if not in_time:
+        return 0
     if refine == "time":
         return min(in_time, closure_cap(method, equation, closure) or in_time)
 
     # The powers of Δt and Δx in the error, lowest two of each.
-    by_step = [in_time, in_time + (2 if scheme.symmetric and in_time == 2 else 1)]
+    by_step = [
+        in_time,
+        in_time
+        + (2 if scheme.symmetric and in_time == 2 and not (method.source or method.startup) else 1),
+    ]
     in_space = SPACES[method.space].order
-    by_cell = [in_space, in_space + 2] if scheme.method_of_lines else []
+    by_cell = [in_space, in_space + min(in_space, 2)] if scheme.method_of_lines else []
+    by_cell += [SPACES[method.space].smoother.derivative - 1] * bool(method.dissipation)
     if _errors_cancel(method, equation, timing):
         by_step, by_cell = [in_time + 1], by_cell[1:]
     if "dx" in scheme.reads:  # a weight tied to the grid adds an error in Δx²
@@ -136,7 +184,11 @@ def expected_order(
 
 def _errors_cancel(method: Method, equation: Equation, timing: Timing) -> bool:
     """At one r, such as ⅙ for FTCS, the leading errors in time and space are equal and opposite."""
-    plain = equation.law.uniform and timing.state == Frozen.of(r=timing.state.r)
+    plain = (
+        equation.law.uniform
+        and timing.state.bare == Frozen.of(r=timing.state.r)
+        and not method.dissipation
+    )
     if not (plain and has_region(method) and timing.set_by == "r"):
         return False
     errors = error_series(method, timing.frozen)
@@ -149,7 +201,7 @@ def _errors_cancel(method: Method, equation: Equation, timing: Timing) -> bool:
 
 def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int]:
     law, caps = equation.law, [CLOSURES[closure].order] * bool(equation.outflow)
-    if equation.periodic or method.space == "central2":
+    if equation.periodic or SPACES[method.space].order <= 2:
         return caps
     # Only a given value is exact. Ghost points and one-sided rows are second order.
     moved = [k for k in range(law.count) if law.orders[:, k].max() > 0]
@@ -162,17 +214,34 @@ def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int
 def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
     """The equation that a scheme really solves, if it is not the one posed."""
     space, time = timing.ladder_factors("grid")
-    if derived_order(method, timing.frozen, space, time) != 0:
+    if method.scheme.recipe is None:
+        return (
+            None
+            if method.scheme.time_order(method.knobs)
+            else "inconsistent: its b do not add up to 1"
+        )
+    law = equation.law
+    if law.forced and not (method.scheme.recipe.forced or method.source):
+        return "inconsistent: it leaves out the source; add dt s[j,n]"
+    if derived_order(method, timing.state, space, time) != 0:
         return None
-    mu = modified_equation(method, timing)
+    if "x" in law.varies_with:  # frozen, (q u_x)_x and q u_xx + q′u_x differ in their lower terms
+        orders = _term_orders(method, timing.state, time) if law.count == 1 else {}
+        if law.count > 1 or (
+            orders and all(p for m, p in orders.items() if m >= law.order or m == 0)
+        ):
+            return None
+    if timing.state.count > 1:
+        return "inconsistent: its long waves do not tend to those of the equation"
+    mu = modified_equation(method, timing, timing.state)
     if mu is None:
         return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
-    lasting = [m for m, p in _term_orders(method, timing.frozen, time).items() if not p]
+    lasting = [m for m, p in _term_orders(method, timing.state, time).items() if not p]
     if lasting and lasting[0] > 2:
         held = "Δt/Δx" if time == 2 else "r"
         term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
         return f"inconsistent at fixed {held}: a false term, {term}, stays as the grid is refined"
-    posed = {1: -timing.courant * timing.dx / timing.dt, 2: timing.r * timing.dx**2 / timing.dt}
+    posed = {m: float(timing.state.matrix(m)[0, 0]) * timing.dx**m / timing.dt for m in (0, 1, 2)}
     diffuses = timing.r or 2 in lasting or not (mu[0] or mu[1])
     solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or diffuses}
     digits = 10 if _written(solved, 4) == _written(posed, 4) else 4

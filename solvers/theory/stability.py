@@ -9,11 +9,12 @@ from solvers.arrays import Array, Scalar
 from solvers.cache import cached
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.theory.gain import has_region, largest, roots
+from solvers.theory.gain import has_region, is_two_way, largest, roots, separations
 from solvers.theory.modified import log_gain_series
 
 # Even in ξ, with more long waves: weak instabilities start there.
 XI = np.concatenate([[0], np.geomspace(1e-4, 0.04, 15), np.linspace(np.pi / 64, np.pi, 64)])
+XI[-1] = np.nextafter(np.pi, 0)  # a spectral derivative is 0 at π, and largest just short of it
 FRACTIONS = np.linspace(0, 1, 13)
 ROUND_OFF = 2e-14
 FAINT = 1e-10  # damping in one step, below which its balance with growth is lost in round-off
@@ -35,22 +36,25 @@ class Limit:
     faint_until: float = 0.0  # from there to here, growth may be too weak to tell from round-off
 
 
+def beyond(gains: Array, leeway: Scalar) -> Array:
+    """Less the growth that is allowed. A root that flips the sign cannot be the equation's own."""
+    return np.asarray(gains * np.exp(-np.minimum(leeway, 300) * (gains.real > 0)))
+
+
 def _excess(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
     """The largest gain, and how far it passes 1 in units of its own round-off."""
     found = roots(method, frozen, xi)
     gain = largest(found)
     noise: Scalar = ROUND_OFF
-    passive = method.richardson == "passive"
     if not method.scheme.method_of_lines:  # typed coefficients cancel, as in (1 + 2r) − 2r cos ξ
         noise = noise * (1 + np.square(frozen.courant) + 4 * frozen.r)
     with np.errstate(all="ignore"):
-        if method.scheme.levels == 3:  # close roots are ill-conditioned
-            gaps = np.abs(np.subtract(*np.split(found, 2))).min(axis=0)
-            noise = noise * (1 + 1 / np.fmax(gaps, 1e-7))
-        elif frozen.count > 1 and not has_region(method.plain if passive else method):
-            gaps = np.sort(np.abs(found[:, None] - found), axis=0)[1].min(axis=0)
-            noise = noise * (1 + 1 / np.fmax(gaps, 1e-7))
-        return gain, (gain - np.exp(frozen.leeway * frozen.scale)) / noise
+        if (gaps := separations(method, found, frozen.count)) is not None:
+            close = np.where(np.abs(found) > 0.5, gaps, 1).min(axis=0)
+            noise = noise * (1 + 1 / np.fmax(close, 1e-7))  # close roots are ill-conditioned
+        if not frozen.leeway:
+            return gain, (gain - 1) / noise
+        return gain, (largest(beyond(found, frozen.leeway * frozen.scale)) - 1) / noise
 
 
 def _around(xi: Array, worst: int) -> Array:
@@ -168,10 +172,13 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
     limit = step_limit(method, frozen.direction)
     if (limit.scale or 0) < frozen.measure < limit.faint_until or _anti_diffusive(method, frozen):
         return Growth(True, gain, 0.0)
-    if method.scheme.levels == 3:
-        one, other = np.split(roots(method, frozen, XI), 2)
-        double = (np.abs(one - other) < 2e-7) & (np.abs(one) > 1 - 2e-7)
-        double = double.any(axis=0)
+    # A typed scheme for a system may share the double roots that its equation has.
+    if method.scheme.levels > 2 and (frozen.count == 1 or has_region(method)):
+        found = roots(method, frozen, XI)
+        gaps = np.asarray(separations(method, found, frozen.count))
+        double = ((gaps < 2e-7) & (np.abs(found) > 1 - 2e-7)).any(axis=0)
+        if is_two_way(method, frozen):  # u = t solves u_tt = a²u_xx too
+            double &= XI > 0.05
         if double.any():
             return Growth(True, gain, float(XI[double.argmax()]), double_root=True)
     return Growth(False, gain, xi)
@@ -179,7 +186,9 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
 
 def growth_factor(method: Method, rate: Scalar) -> Array:
     """What one step multiplies the solution of u′ = σu by."""
-    found = roots(method, Frozen.of(reaction=1.0).scaled(rate), np.zeros(1))
+    found = roots(
+        replace(method, dissipation=0.0), Frozen.of(reaction=1.0).scaled(rate), np.zeros(1)
+    )
     return np.asarray(np.choose(np.nan_to_num(np.abs(found)).argmax(axis=0), found).real)
 
 
@@ -189,7 +198,7 @@ def growth_limit(method: Method) -> float | None:
 
     An implicit step has a pole, at σ = 1/θ, and past it a growing solution flips or dies.
     """
-    if method.scheme.partitioned:
+    if method.scheme.partitioned or method.scheme.recipe:
         return None
     rates = np.geomspace(0.01, 300, 64)
     for _ in range(5):

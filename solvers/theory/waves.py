@@ -8,11 +8,20 @@ from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.space.modes import Modes, spectrum
+from solvers.space.modes import Modes
 from solvers.space.timing import Timing
-from solvers.theory.gain import branches, has_region, largest, roots, roots_on
+from solvers.theory.gain import (
+    branches,
+    eigenvalues_for,
+    followed,
+    has_region,
+    largest,
+    modes_for,
+    roots,
+    roots_on,
+)
 
-WAVENUMBERS = np.maximum(np.linspace(0, np.pi, 129), 1e-4)
+WAVENUMBERS = np.clip(np.linspace(0, np.pi, 129), 1e-4, np.pi - 2e-5)
 
 
 @dataclass(frozen=True)
@@ -40,18 +49,6 @@ def _branch(physical: bool, gains: Array, exact: Array, family: int) -> Branch:
     return Branch(physical, gain, speed, group, family)
 
 
-def _followed(values: Array, guide: Array) -> Array:
-    """Rows that each run smoothly along the last axis, starting as the guide's rows do."""
-    from scipy.optimize import linear_sum_assignment  # slow to import, and one field needs none
-
-    found = np.empty_like(guide)
-    for k in range(guide.shape[1]):
-        expected = guide[:, k] if k < 6 else 2 * found[:, k - 3] - found[:, k - 6]
-        gaps = np.nan_to_num(np.abs(expected[:, None] - values[:, k]), nan=1e300, posinf=1e300)
-        found[:, k] = values[linear_sum_assignment(gaps)[1], k]
-    return found
-
-
 def families(frozen: Frozen, xi: Array = WAVENUMBERS) -> tuple[Array, list[int]]:
     """The exact rates, fastest to the right first; and which are not still, or a mirror image."""
     rates = np.sort(frozen.spectrum(xi) * -1j, axis=1).T * 1j
@@ -69,19 +66,32 @@ def dispersion(method: Method, frozen: Frozen) -> list[Branch]:
     xi = (WAVENUMBERS[:, None] + [-1e-5, 0, 1e-5]).ravel()
     rates, shown = families(frozen, xi)
     if frozen.count == 1:
-        gains = [branches(method, Modes(frozen, xi, method.space))]
+        gains = [branches(method, modes_for(method, frozen, xi))]
     elif has_region(method):
-        z = _followed(spectrum(frozen, xi, method.space), rates)
+        z = followed(eigenvalues_for(method, frozen, xi), rates)
         gains = [branches(method, Modes.at(own, frozen.lead)) for own in z]
     else:
         parts = np.split(roots(method, frozen, xi), 3 if method.richardson == "passive" else 1)
-        found = [_followed(part, np.exp(rates)) for part in parts[:2]]
+        found = [followed(part, np.exp(rates)) for part in parts[:2]]
         gains = list((method.extrapolate(*found) if len(found) > 1 else found[0])[:, None])
     return [
         _branch(index == 0, gain.reshape(-1, 3).T, rates[k].reshape(-1, 3).T, family)
         for family, k in enumerate(shown)
         for index, gain in enumerate(gains[k])
     ]
+
+
+def start_gain(method: Method, frozen: Frozen) -> float:
+    """What Rannacher's steps leave of the shortest wave."""
+    z = eigenvalues_for(method, frozen, np.array([np.pi]))
+    return float(np.abs(1 - z / 2).min() ** (-2.0 * method.startup))
+
+
+def mean_gain(method: Method, frozen: Frozen, steps: int) -> Array:
+    """|g| along `WAVENUMBERS`, averaged over a run whose first steps are Rannacher's."""
+    z = eigenvalues_for(method, frozen, WAVENUMBERS)
+    share, later = min(method.startup / steps, 1), largest(roots(method, frozen, WAVENUMBERS))
+    return np.asarray(np.abs(1 - z / 2).min(axis=0) ** (-2 * share) * later ** (1 - share))
 
 
 def data_spectrum(equation: Equation, n: int) -> tuple[Array, Array]:
@@ -97,10 +107,10 @@ def data_spectrum(equation: Equation, n: int) -> tuple[Array, Array]:
     return xi[starts], np.maximum.reduceat(size, starts) / (size.max() or 1)
 
 
-def operator_eigenvalues(space: str, frozen: Frozen, n: int) -> Array:
+def operator_eigenvalues(method: Method, frozen: Frozen, n: int) -> Array:
     """Of Δt L on a periodic grid, thinned to about 100."""
     count = min(n, 96)
-    return spectrum(frozen, 2 * np.pi * np.arange(count) / count, space).ravel()
+    return eigenvalues_for(method, frozen, 2 * np.pi * np.arange(count) / count).ravel()
 
 
 def stability_region(method: Method, timing: Timing, real: Array, imaginary: Array) -> Array:

@@ -180,7 +180,7 @@ def test_divergence_is_labelled_and_the_axes_hold(lab):
     assert lab.plot("plot.layout.yaxis.range") == [-0.45, 1.45]
     lab["#problem-select"].select_option("heat")
     expect(lab["[data-scheme=upwind]"]).to_be_disabled()
-    expect(lab["#schemes-hint"]).to_contain_text("no diffusion term")
+    expect(lab["#schemes-hint"]).to_contain_text("nothing is carried")
     expect(lab["#verdicts .verdict"]).to_have_count(1)
 
 

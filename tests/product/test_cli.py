@@ -88,7 +88,7 @@ def test_lessons_are_copied_and_never_overwritten(thetalab, tmp_path):
         ("run --format xml", "--format"),
         ("run --n", "--n"),
         ("rnu", "did you mean run?"),
-        ("run --problem heat --schemes upwind", "no diffusion term"),
+        ("run --problem heat --schemes upwind", "nothing is carried"),
         ("run --problem burgers --n 100000", "raise --budget"),
         ("reproduce zlatev --runs 12", "runs: must be"),
         ("compare missing.csv", "cannot read 'missing.csv'"),

@@ -18,12 +18,13 @@ from layouts.figures.plot import (
     unit_circle,
 )
 from layouts.figures.style import EXACT_LINE, INK, colour_of, line_of
+from layouts.figures.sweby import sweby_figure
 from layouts.page.components import labelled, note, sci, table, typeset
 from solvers.experiment import Experiment
 from solvers.formula.latex import number_latex
 from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
-from solvers.studies.judgement import deciding_state
+from solvers.studies.judgement import at_a_jump, deciding_state
 from solvers.studies.verdict import Verdict
 from solvers.theory.anatomy import stencil, update_formulas
 from solvers.theory.gain import has_region
@@ -35,6 +36,7 @@ from solvers.theory.waves import (
     data_spectrum,
     dispersion,
     families,
+    mean_gain,
     operator_eigenvalues,
     stability_region,
 )
@@ -78,8 +80,10 @@ def wave_figures(experiment: Experiment) -> Json:
     timing = experiment.timing
     states = {m: deciding_state(m, experiment.equation, timing) for m in experiment.methods}
     # One equation for all the curves: that of the first scheme to grow, else the fastest.
-    frozen = next((s for m, s in states.items() if interior_growth(m, s).grows), None)
+    frozen = next((s for m, s in states.items() if interior_growth(at_a_jump(m), s).grows), None)
     frozen = frozen or frozen_states(experiment.equation, timing)[0]
+    if any(method.needs_units for method in experiment.methods) and not frozen.about:
+        frozen = frozen_states(experiment.equation, timing)[0]
     waves = [(m, branch) for m in experiment.methods for branch in dispersion(m, frozen)]
     xi, amplitude = data_spectrum(experiment.equation, timing.n)
     spectrum = {
@@ -91,7 +95,10 @@ def wave_figures(experiment: Experiment) -> Json:
         "name": "Spectrum of the data",
         "marker": {"color": "rgba(136,146,160,0.4)"},
     }
-    gains = [np.abs(branch.gain) for _, branch in waves]
+    gains = [
+        mean_gain(m, frozen, timing.steps) if m.startup and branch.physical else np.abs(branch.gain)
+        for m, branch in waves
+    ]
     rates, shown = families(frozen)
     decay, one = np.exp(np.minimum(rates[shown].real, 300)), [np.ones_like(WAVENUMBERS)]
     exact = "a" if frozen.plain else "exact"
@@ -132,10 +139,14 @@ def _gain_plane(waves: Waves) -> Json:
 
 
 def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
+    if "limiter" in method.scheme.reads:
+        return sweby_figure(method)
     if not has_region(method):
-        return blank(f"{method.name} is not a time integrator<br>applied to an operator: see g(ξ).")
+        return blank(
+            f"{method.name} is not one time integrator<br>applied to an operator: see g(ξ)."
+        )
     frozen = deciding_state(method, experiment.equation, experiment.timing)
-    z = operator_eigenvalues(method.space, frozen, experiment.n)
+    z = operator_eigenvalues(method, frozen, experiment.n)
     reach = 3.2 * 2 ** max(0, np.ceil(np.log2(max(np.abs(z).max(), 1) / 4)))
     reach *= 1.3 if np.abs(z.imag).max() > 0.97 * reach else 1
     centre = -0.3 * reach
@@ -159,6 +170,8 @@ def stencil_figure(experiment: Experiment, method: Method) -> Json:
         return blank(
             "With several unknowns at a point<br>each weight is a matrix: see the formulas."
         )
+    if method.space == "spectral":
+        return blank("A spectral derivative<br>reads every point of the grid.")
     points = stencil(method, experiment.timing)
     cells, levels = [p.cells for p in points], [p.level for p in points]
     left, right = min(*cells, -1), max(*cells, 1)
@@ -202,7 +215,7 @@ def stencil_figure(experiment: Experiment, method: Method) -> Json:
 def formulas(experiment: Experiment, method: Method) -> list[Any]:
     shown: list[Any] = []
     for caption, latex in update_formulas(method, experiment.timing):
-        shown += [note(caption), typeset(latex)] if caption else [typeset(latex)]
+        shown += [note(caption)] * bool(caption) + [typeset(latex)] * bool(latex)
     return shown
 
 

@@ -51,9 +51,7 @@ def layout() -> list[Any]:
         plot_panel("Phase speed", "phase-speed-plot"),
         plot_panel("Group velocity", "group-velocity-plot"),
         plot_panel(
-            focused("Stability region", "region"),
-            "region-plot",
-            note("Dots are the eigenvalues of ΔtL. All must lie in the blue."),
+            html.Span("Stability region", id="region-of"), "region-plot", slot("region-note")
         ),
         plot_panel("g(ξ) and the unit circle", "gain-plot", slot("gain-note")),
         plot_panel(
@@ -84,8 +82,8 @@ def layout() -> list[Any]:
 def _theory(ask: Ask, experiment: Experiment) -> Piece:
     focus = ask.method_in(experiment)
     notes = ["Grey bars are the data's spectrum; the thick grey line is exact."]
-    if any(method.scheme.levels == 3 for method in experiment.methods):
-        notes.append("A thin line is a three-level scheme's second root.")
+    if any(method.scheme.levels > 2 for method in experiment.methods):
+        notes.append("A thin line is a further root of a scheme with several levels.")
     circle = "A curve that leaves the circle grows."
     if any(
         state.growth(2 * math.pi / experiment.n) > 0
@@ -103,13 +101,27 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
             "Speeds are over each family's exact one; the modified equation is the fastest's."
         )
     if state != state.without_source:
-        notes.append("The stencil and the modified equation leave out the source.")
-    found = verdicts(experiment)
+        notes.append("A built-in scheme's stencil and modified equation leave out the source.")
+    if any(method.limiter for method in experiment.methods):
+        notes.append(
+            "A limited scheme is nonlinear: its curves hold only where its data is smooth."
+        )
+    if any(m.scheme.recipe and not m.scheme.recipe.linear for m in experiment.methods):
+        notes.append("Your scheme is nonlinear: its curves are those of its linearisation.")
+    if any(method.startup for method in experiment.methods):
+        notes.append("With Rannacher's start, |g| is the mean over the run's steps.")
+    found, limited = verdicts(experiment), "limiter" in focus.scheme.reads
     notes += [*instability(found), *caveats(experiment, found)]
     children: Json = {
         "analysis-notes": note(" ".join(notes)),
         "gain-note": note(circle),
-        **{f"{id}-of": f": {focus.name}" for id in ("region", "stencil", "formulas", "spacetime")},
+        "region-of": f"{'Limiter' if limited else 'Stability region'}: {focus.name}",
+        "region-note": note(
+            "Sweby's diagram. A limiter that stays in the blue adds no wiggles."
+            if limited
+            else "Dots are the eigenvalues of ΔtL. All must lie in the blue."
+        ),
+        **{f"{id}-of": f": {focus.name}" for id in ("stencil", "formulas", "spacetime")},
     }
     if not ask.drag or len(experiment.methods) <= 10:  # more would make a drag's answer too large
         children["modified-table"] = theory.modified_table(experiment, found)

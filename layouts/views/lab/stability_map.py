@@ -1,5 +1,6 @@
 """The stability map's figure, and the verdicts beneath it."""
 
+import zlib
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from solvers.experiment import Experiment
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
-from solvers.studies.judgement import deciding_state
-from solvers.studies.verdict import Verdict, rounded_down, verdict_notes
+from solvers.studies.judgement import at_a_jump, deciding_state
+from solvers.studies.limits import rounded_down
+from solvers.studies.verdict import Verdict, verdict_notes
 from solvers.theory.maps import (
     SAMPLES,
     MapPlane,
@@ -77,12 +79,22 @@ def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
     )
 
 
+@cached
+def _key(plane: MapPlane) -> str:
+    """The same in every worker: what the map is of, and a few of its values."""
+    gains = " ".join(f"{gain:.9g}" for gain in gain_map(plane, 7)[2].ravel())
+    sides = (plane.across, plane.up, plane.width, plane.height, plane.plain)
+    return f"{plane.method.key} {sides} {zlib.crc32(gains.encode())}"
+
+
 def _located(experiment: Experiment, method: Method) -> tuple[MapPlane, Marker, str]:
     """For the frozen equation that decides the verdict, with a title that says what is left out."""
     timing = experiment.timing
     frozen = deciding_state(method, experiment.equation, timing)
-    plane, marker = locate(method, timing, frozen)
-    return plane, marker, _title(plane, timing, frozen)
+    plane, marker = locate(at_a_jump(method), timing, frozen)
+    recipe, title = method.scheme.recipe, _title(plane, timing, frozen)
+    title += " at a jump, where it is first order" * bool(method.limiter)
+    return plane, marker, title + ", linearised" * bool(recipe and not recipe.linear)
 
 
 def _title(plane: MapPlane, timing: Timing, frozen: Frozen) -> str:
@@ -98,17 +110,7 @@ def _title(plane: MapPlane, timing: Timing, frozen: Frozen) -> str:
 def stability_map(experiment: Experiment, method: Method, known_key: str, drag: bool) -> Json:
     """Where the run lies on the map, and the map itself unless the browser has it."""
     plane, marker, title = _located(experiment, method)
-    shown = plane.method
-    identity = (shown.key, shown.scheme.formula, shown.knobs, shown.space, plane.across, plane.up)
-    key = repr(
-        (
-            *identity,
-            plane.width,
-            plane.height,
-            plane.plain,
-            plane.unit and sorted((c, a.tolist()) for c, a in plane.unit.terms.items()),
-        )
-    )
+    key = _key(plane)
     if drag and key != known_key:  # a rough map for now keeps the answer small
         key += " rough"
     timing, other = experiment.timing, None

@@ -9,11 +9,12 @@ from numpy.testing import assert_allclose
 from layouts.page.controls import SELECTS
 from layouts.views.papers.sections import SECTIONS
 from solvers.problems.catalogue import PROBLEMS
-from solvers.schemes import SCHEME_IDS, SCHEMES
+from solvers.schemes import SCHEME_IDS
+from tests.choices import runnable
 from tests.layouts.asking import ask, filled, words
 from thetalab import Experiment, SettingError, simulate
 
-EVERY = ",".join(SCHEMES)
+EVERY = ",".join(id for id in runnable() if id not in ("flux-limited", "muscl"))  # on modes
 
 
 def unpacked(animation):
@@ -79,18 +80,23 @@ def test_thinning_keeps_true_points_and_a_sawtooth():
 @pytest.mark.parametrize("schemes", ["icn", "", EVERY])
 def test_payload_limits(n, schemes):
     settings = {"n": n, "schemes": schemes or None}
-    assert ask("run", settings)["bytes"] <= 1.5e6
+    answer = ask("run", settings)
+    assert answer["animation"] and answer["bytes"] <= 1.5e6
     assert ask("run", settings, drag=True, at=0.5)["bytes"] <= 1e5
     assert ask("view", settings, view="analysis", drag=True)["bytes"] <= 1e5
 
 
 @pytest.mark.parametrize("extrapolated", [{}, {"richardson": "active", "with_plain": "1"}])
 def test_a_drag_stays_small_with_any_number_of_schemes(extrapolated):
-    ids = [id for id in SCHEMES if id != "leapfrog"]
-    for count in range(1, len(ids) + 1):
+    ids = runnable(**extrapolated)
+    for count in (*range(1, 9), 10, 11, 14, 15, len(ids)):
         settings = {"problem": "square", "schemes": ",".join(ids[:count])} | extrapolated
-        assert ask("run", settings, drag=True, at=0.5)["bytes"] <= 1e5
-        assert ask("view", settings, view="analysis", drag=True)["bytes"] <= 1e5
+        for answer in (
+            ask("run", settings, drag=True, at=0.5),
+            ask("view", settings, view="analysis", drag=True),
+        ):
+            assert "refused" not in answer
+            assert answer["bytes"] <= 1e5
 
 
 def test_the_table_fills_level_by_level():

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,8 +9,9 @@ from numpy.testing import assert_allclose
 
 from solvers.formula import Formula
 from solvers.formula.evaluation import FUNCTIONS, PAIR_FUNCTIONS
-from solvers.schemes.typed import EXAMPLES
-from thetalab import Experiment, InputError, SettingError, converge, simulate, stability
+from tests.solvers.schemes.test_notations import OTHERS, UPWIND
+from tests.solvers.schemes.test_typed import PAIR, SAME, YEE
+from thetalab import Experiment, InputError, SettingError, simulate, stability
 
 x = np.linspace(0.05, 0.95, 10)
 
@@ -96,145 +99,11 @@ def test_slopes_against_differences(name):
     assert_allclose(f.slope("x")(x=x), (f(x=x + 1e-6) - f(x=x - 1e-6)) / 2e-6, atol=1e-8)
 
 
-BUILT_IN = {
-    "lax-wendroff": "u[j,n+1] = u[j,n] - c/2*(u[j+1,n]-u[j-1,n])"
-    " + c^2/2*(u[j+1,n]-2u[j,n]+u[j-1,n])",
-    "crank-nicolson": "u[j,n+1] + c/4(u[j+1,n+1]-u[j-1,n+1]) = u[j,n] - c/4(u[j+1,n]-u[j-1,n])",
-    "leapfrog": "U[j,n+1] − u[j,n-1] + c(u[j+1,n] - u[j-1,n]) = 0",
-    "theta-method": "u[j,n] - u[j,n-1] = -c/2(θ(u[j+1,n]-u[j-1,n])"
-    " + (1-theta)(u[j+1,n-1]-u[j-1,n-1]))",
-}
-
-
-@pytest.mark.parametrize("scheme", BUILT_IN)
-def test_typed_schemes_equal_the_built_in_ones(scheme):
-    experiment = Experiment(
-        schemes=[scheme, "custom"], stencil=BUILT_IN[scheme], a=-1.5, n=60, cfl=0.8
-    )
-    for fast in (True, False):
-        run = simulate(experiment, 7, fast=fast)
-        assert_allclose(run["custom"].frames, run[scheme].frames, rtol=0, atol=1e-13)
-    built_in, typed = stability(experiment).to_dict("records")
-    assert typed["verdict"] == built_in["verdict"]
-    assert typed["modified"] == pytest.approx(built_in["modified"], rel=1e-8, abs=0)
-    assert converge(experiment)["expected"].nunique() == 1
-
-
-@pytest.mark.parametrize("scheme", ["crank-nicolson", "leapfrog"])
-def test_typed_schemes_in_a_variable_wind(scheme):
-    run = simulate(
-        Experiment(problem="wind", schemes=[scheme, "custom"], stencil=BUILT_IN[scheme], n=30)
-    )
-    assert_allclose(run["custom"].u, run[scheme].u, rtol=0, atol=1e-13)
-
-
-@pytest.mark.parametrize(
-    ("name", "order", "limit"),
-    [
-        ("Upwind", 1, 1),
-        ("Beam–Warming", 2, 2),
-        ("Fromm", 2, 1),
-        ("Box", 2, np.nan),
-        ("DuFort–Frankel", 2, np.nan),
-        ("BDF2", 2, np.nan),
-    ],
-)
-def test_examples(name, order, limit):
-    stencil, problem = EXAMPLES[name]
-    experiment = Experiment(problem=problem, stencil=stencil, cfl=0.8, r=0.8, n=100)
-    last, found = converge(experiment).iloc[-1], stability(experiment).iloc[0]
-    assert (last["expected"], round(last["order"], 1)) == (order, order)
-    assert found["stable"]
-    assert found["consistent"]
-    assert found["limit"] == pytest.approx(limit, abs=1e-5, nan_ok=True)
-    fast, stepped = (simulate(experiment, fast=f).results[0].u for f in (True, False))
-    assert_allclose(fast, stepped, rtol=0, atol=1e-12)
-
-
-@pytest.mark.parametrize(
-    ("settings", "told"),
-    [
-        (
-            {"stencil": "u[j,n+1] = u[j,n] - c(u[j+1,n] - u[j-1,n])"},
-            "solves u_t = −2 u_x, not u_t = −u_x",
-        ),
-        ({"stencil": "u[j,n+1] = 0.5u[j,n]"}, "solves u_t = −277.3 u,"),
-        ({"stencil": "u[j,n+1] = -u[j,n]"}, "solves no differential equation"),
-        (
-            {
-                "problem": "diffusion",
-                "stencil": "u[j,n+1] = u[j,n] + 2r(u[j+1,n] - 2u[j,n] + u[j-1,n])",
-            },
-            "solves u_t = 0.02 u_xx, not u_t = 0.01 u_xx",
-        ),
-    ],
-)
-def test_an_inconsistent_scheme_is_told_what_it_solves(settings, told):
-    assert told in stability(Experiment(**settings))["verdict"][0]
-
-
-@pytest.mark.parametrize(
-    ("stencil", "reason"),
-    [
-        ("u[j,n+1] = u[j,n]^2", "nonlinear"),
-        ("u[j,n+1] = u[j,n] u[j-1,n]", "nonlinear"),
-        ("u[j,n+1] = u[j,n] + 1", "every term"),
-        ("u[j,n] = u[j-1,n]", "time levels"),
-        ("u[j,n+1] = u[j,n-2]", "time levels"),
-        ("u[j,n+1] = u[j+99,n]", "within"),
-        ("u[j,n+1] + u[j+1,n+1] = u[j,n]", "singular.*wavelength 2Δx"),
-        ("r u[j,n+1] = u[j,n]", "singular"),
-        ("u[j,n+1] = u[j,n]/r", "not finite"),
-        ("u[j,n+1]", "no = sign"),
-        ("u[j+0.5,n+1] = u[j,n]", "whole numbers"),
-    ],
-)
-def test_a_scheme_that_cannot_run_gets_a_plain_reason(stencil, reason):
-    with pytest.raises(SettingError, match=reason):
-        Experiment(stencil=stencil)
-
-
-PIECES = [
-    *[
-        "x",
-        "t",
-        "u",
-        "c",
-        "r",
-        "a",
-        "e",
-        "j",
-        "n",
-        "pi",
-        "theta",
-        "nu",
-        "0",
-        "1",
-        "2",
-        ".5",
-        "1e308",
-        "+",
-        "-",
-        "*",
-        "/",
-        "^",
-        "(",
-        ")",
-        "[",
-        "]",
-        ",",
-        "|",
-        "<",
-        "=",
-        "²",
-        "−",
-    ],
-    " ",
-    *FUNCTIONS,
-    "u[j,n]",
-    "u[j+1,n+1]",
-    "u[j,n-1]",
-]
+WORDS = "x t u c r a e j n pi theta nu 0 1 2 .5 1e308 + - * / ^ ( ) [ ] , | < = ² −"
+PIECES = [*WORDS.split(), " ", *FUNCTIONS, "u[j,n]", "u[j+1,n+1]", "u[j,n-1]"]
+MARKS = r"""_ { } ; : # % \\ \frac \bar \Delta & ' ... += dt dx N i s f ν ½ _j ^n ^* ^{n+1}
+    u_new[j] un[i-1] u[1:] u[0,n+1] u[N,n] F[j+1/2] v[j] roll( minmod( f( for end"""
+NOTATION = [*MARKS.split(), "\n"]
 WELL_FORMED = st.recursive(
     st.sampled_from(["x", "t", "u", "0", "2", "1e300", "1e-300", "pi"]),
     lambda inner: (
@@ -252,7 +121,7 @@ TEXT = st.text(max_size=40) | st.lists(st.sampled_from(PIECES), max_size=14).map
 
 def result_or_clear_error(**settings):
     try:
-        experiment = Experiment(n=8, t_end=0.25, **settings)
+        experiment = Experiment(**settings | {"n": 8, "t_end": 0.25})
         assert len(stability(experiment)) == len(experiment.schemes)
         if experiment.timing.steps < 200:
             assert simulate(experiment).results[0].status in ("ok", "diverged")
@@ -274,9 +143,36 @@ def test_any_text_in_a_formula(name, text):
     )
 
 
-@settings(max_examples=400)
+SCRAPS = st.lists(st.sampled_from(PIECES + NOTATION), max_size=16).map("".join)
+SUMS = st.lists(TERM, min_size=1, max_size=5).map("".join)
+
+
+@st.composite
+def mistyped(draw):
+    """A good scheme with a piece cut out, or another put in."""
+    text = draw(st.sampled_from([*UPWIND, *(row[1] for row in (*OTHERS, *SAME)), YEE]))
+    start = draw(st.integers(0, len(text)))
+    piece = draw(st.sampled_from(["", *PIECES, *NOTATION]))
+    return text[:start] + piece + text[start + draw(st.integers(0, 6)) :]
+
+
+@settings(max_examples=int(os.environ.get("THETALAB_DRAWS", 0)) * 10 or 500)
 @given(
-    TEXT | st.lists(TERM, min_size=1, max_size=5).map(lambda terms: "u[j,n+1]=" + "".join(terms))
+    TEXT | SCRAPS | SUMS.map("u[j,n+1]={}".format) | mistyped() | mistyped(),
+    st.sampled_from(
+        [{}, {}, {"problem": "inflow"}, {"problem": "heat"}, {"problem": "string"}, PAIR]
+    ),
 )
-def test_any_text_as_a_scheme(text):
-    result_or_clear_error(stencil=text)
+def test_any_text_as_a_scheme(text, problem):
+    result_or_clear_error(**problem | {"stencil": text, "parameters": "λ = c"})
+
+
+@settings(max_examples=150)
+@given(
+    TEXT
+    | WELL_FORMED.map(lambda text: text.replace("x", "s"))
+    | st.lists(st.sampled_from(["0", "1", "1/2", "-3", "1e5", ",", ";", ";", " "])).map("".join),
+    st.sampled_from([("tableau", "tableau"), ("limiter", "flux-limited,muscl")]),
+)
+def test_any_text_as_a_tableau_or_a_limiter(text, use):
+    result_or_clear_error(schemes=use[1], **{use[0]: text})

@@ -47,7 +47,7 @@ STRING = {"problem": "string", "n": 100}
     "settings",
     [
         {"problem": "wave", "initial": "Pi = 1 + sin^2(pi x)", "t_end": 2.3, "n": 40},
-        STRING | {"parameters": "c = 2", "right": "open"},
+        STRING | {"parameters": "v = 2", "right": "open"},
         STRING | {"initial": "u_t = exp(-200(x - 0.5)^2)", "right": "u_x = -3u_t", "t_end": 0.7},
         STRING | {"initial": "0", "left": "u = sin^4(3t)"},
         {"pde": "u_t + v_x = -u; v_t + 4u_x + v_x = -v", "n": 40},

@@ -137,7 +137,7 @@ def test_a_wrong_typed_solution_is_warned_of(typed, warning):
         ({"boundary": "inflow", "left": "1/t"}, "left: is not finite at t = 0"),
         ({"a": "sqrt(x-1)"}, "a: is not finite at x = 0"),
         ({"a": 0}, "dt: is needed"),
-        ({"problem": "heat", "schemes": "lax-wendroff"}, "no diffusion term"),
+        ({"problem": "heat", "schemes": "lax-wendroff"}, "nothing is carried"),
         ({"problem": "heat", "boundary": "inflow"}, "pure transport"),
         ({"schemes": "upwind", "space": "compact4"}, "own differences"),
         ({"schemes": "leapfrog", "richardson": "active"}, "one-step"),

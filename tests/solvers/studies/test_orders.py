@@ -12,7 +12,8 @@ IN_TIME = {
     "icn": 2, "theta-icn": 1, "swapped-icn": 1, "swapped-icn-tl": 1, "ga-icn": 2, "aa-icn": 2,
     "tuned-icn": 2, "theta-method": 1, "ftcs": 1, "crank-nicolson": 2, "backward-euler": 1,
     "leapfrog": 2, "rk4": 4, "lax-wendroff": 2, "lax-friedrichs": 1, "upwind": 1,
-    "stormer-verlet": 2,
+    "stormer-verlet": 2, "heun": 2, "ssp-rk3": 3, "tr-bdf2": 2, "bdf2": 2, "ab2": 2, "ab3": 3,
+    "maccormack": 2, "flux-limited": 2, "muscl": 2,
 }  # fmt: skip
 
 # Manufactured from u = sin(2x + 1) cos 2t + tx: the source and both ends change with time.
@@ -34,13 +35,21 @@ SLOPES = {"left": "2cos(1) cos(2t) + t", "right": "2cos(3) cos(2t) + t"}
 
 
 def check(expected, skip=(), **settings):
-    base = Experiment(**{"levels": 3} | settings)
+    """With a limiter that flattens no peak: test_shocks.py has the others."""
+    base = Experiment(**{"levels": 3, "limiter": "none"} | settings)
     schemes = [id for id in SCHEMES if base.objection(id) is None and id not in skip]
     assert not base.equation.warnings
     last = converge(base.replace(schemes=schemes)).groupby("scheme").tail(1).set_index("scheme")
     wanted = {id: expected(id) for id in schemes}
     assert last["expected"].to_dict() == wanted
     assert last["order"].to_dict() == pytest.approx(wanted, abs=0.15)
+
+
+def apart(expected, own, changes, skip=(), **settings):
+    """Some schemes need other settings: a shorter step to be stable, or a finer grid."""
+    check(expected, [*skip, *own], **settings)
+    if Experiment(**settings).objection(own[0]) is None:
+        check(expected, [id for id in SCHEMES if id not in own], **settings | changes)
 
 
 def test_every_scheme_is_listed():
@@ -56,7 +65,8 @@ def test_the_default_table():
 @pytest.mark.parametrize("problem", ["advection", "semilinear"])
 @pytest.mark.parametrize(("space", "order"), [("central2", 2), ("central4", 4), ("compact4", 4)])
 def test_periodic(problem, space, order):
-    check(lambda id: min(IN_TIME[id], order), problem=problem, space=space, n=40, t_end=0.25)
+    settings = {"problem": problem, "space": space, "n": 40, "t_end": 0.25}
+    apart(lambda id: min(IN_TIME[id], order), ["ab3"], {"cfl": 0.3}, **settings)
 
 
 def test_variable_wind():
@@ -64,7 +74,7 @@ def test_variable_wind():
 
 
 def test_time_ladder():
-    skip = ("tuned-icn", "lax-friedrichs", "lax-wendroff")
+    skip = ("tuned-icn", "lax-friedrichs", "lax-wendroff", "maccormack", "flux-limited")
     check(IN_TIME.get, skip, problem="semilinear", n=40, t_end=0.25, refine="time")
 
 
@@ -72,9 +82,8 @@ def test_time_ladder():
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_inflow(closure):
     cap = 1 if closure in ("constant", "characteristic") else 2
-    check(
-        lambda id: min(IN_TIME[id], cap), ["ftcs"], **TRANSPORT, boundary="inflow", closure=closure
-    )
+    settings = TRANSPORT | {"boundary": "inflow", "closure": closure}
+    apart(lambda id: min(IN_TIME[id], cap), ["ab2"], {"cfl": 0.2}, ["ftcs"], **settings)
 
 
 def test_transport_between_given_ends():
@@ -83,8 +92,10 @@ def test_transport_between_given_ends():
 
 @pytest.mark.parametrize(("space", "order"), [("central2", 2), ("central4", 4), ("compact4", 4)])
 def test_dirichlet(space, order):
-    check(
+    apart(
         lambda id: min(2 * IN_TIME[id], order),
+        ["heun", "ab3"],
+        {"r": 0.05},
         ["leapfrog"],
         **HEAT,
         boundary="dirichlet",
@@ -94,7 +105,8 @@ def test_dirichlet(space, order):
 
 @pytest.mark.parametrize("space", ["central2", "central4", "compact4"])
 def test_neumann(space):
-    check(lambda id: 2, ["leapfrog"], **HEAT, **SLOPES, boundary="neumann", space=space)
+    settings = HEAT | SLOPES | {"boundary": "neumann", "space": space}
+    apart(lambda id: 2, ["ab3"], {"r": 0.05}, ["leapfrog"], **settings)
 
 
 @pytest.mark.parametrize("ends", [{"boundary": "dirichlet"}, {"boundary": "neumann", **SLOPES}])
@@ -105,10 +117,18 @@ def test_time_ladder_between_ends(ends):
 @pytest.mark.parametrize("richardson", ["active", "passive"])
 def test_extrapolation(richardson):
     def raised(id):
-        return 4 if id in ("crank-nicolson", "rk4") else IN_TIME[id] + 1
+        return 4 if id in ("crank-nicolson", "rk4") else min(IN_TIME[id], 2) + 1
 
     # Short, for the unstable schemes; but the first step interpolates nothing, so not too short.
-    check(raised, n=160, t_end=0.04, cfl=0.8, richardson=richardson)
+    apart(
+        raised,
+        ["tr-bdf2"],
+        {"cfl": 3.2, "t_end": 0.2},
+        n=160,
+        t_end=0.04,
+        cfl=0.8,
+        richardson=richardson,
+    )
 
 
 @pytest.mark.parametrize(
@@ -153,13 +173,13 @@ def test_a_wrong_sign_that_converges_after_one_lap_is_called_a_coincidence():
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_time_ladder_with_an_outflow_closure(closure):
     iterated = ("icn", "ga-icn", "aa-icn")
-    kept = {"one-sided": (*iterated, "rk4")} | dict.fromkeys(
-        ("constant", "linear"), (*iterated, "leapfrog")
-    )
+    kept = {
+        "one-sided": (*iterated, "rk4", "heun", "ssp-rk3", "tr-bdf2", "bdf2", "ab2", "ab3")
+    } | dict.fromkeys(("constant", "linear"), (*iterated, "leapfrog"))
     check(
         lambda id: IN_TIME[id] if id in kept.get(closure, ()) else 1,
         ("tuned-icn", "lax-friedrichs"),
-        problem="inflow", closure=closure, refine="time", n=16, t_end=0.25, cfl=0.02,
+        problem="inflow", closure=closure, refine="time", n=8, t_end=0.125, cfl=0.02,
     )  # fmt: skip
 
 

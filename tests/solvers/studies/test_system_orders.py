@@ -5,9 +5,10 @@ The solutions are manufactured, with their forcing worked out by hand.
 
 import pytest
 
-from tests.solvers.studies.test_orders import IN_TIME, check
+from solvers.schemes import SCHEMES
+from tests.solvers.studies.test_orders import IN_TIME, apart, check
 
-UNSTABLE_ON_WAVES = ["ftcs", "swapped-icn-tl"]
+UNSTABLE_ON_WAVES = ["ftcs", "swapped-icn-tl", "heun", "ab2"]
 S, C = "sin(2x+1)", "cos(2x+1)"
 U, U_X, U_T = f"{S}cos(2t)", f"2{C}cos(2t)", f"-2{S}sin(2t)"
 BOUNDED = {"n": 20, "t_end": 0.5, "initial": S, "exact": U}
@@ -22,6 +23,7 @@ def test_a_nonlinear_system(space, order):
     """h = 2 + sin z and m = cos z, with z = x − t."""
     check(
         lambda id: min(IN_TIME[id], order),
+        ["ssp-rk3", "ab3", "tr-bdf2"] * (order == 4),  # too accurate in time: see the next test
         pde="h_t + m_x = -cos z - sin z;m_t + (m h + h^2/2)_x = sin z + cos(2z) - 2sin z + H cos z",
         parameters="z = x - t; H = 2 + sin z",
         initial="h = 2 + sin x; m = cos x",
@@ -31,6 +33,21 @@ def test_a_nonlinear_system(space, order):
         t_end=0.02 if order == 2 else 0.05,
         cfl=0.9 if order == 2 else 0.5,
         space=space,
+    )
+
+
+def test_a_nonlinear_system_on_a_time_ladder():
+    skip = [id for id in SCHEMES if not SCHEMES[id].integrates or id == "tuned-icn"]
+    pde = "h_t + m_x = 0; m_t + (m^2/h + h^2/2)_x = sin(t) h"
+    check(
+        IN_TIME.get,
+        skip,
+        pde=pde,
+        initial="2 + sin(2pi x)",
+        n=12,
+        t_end=0.2,
+        cfl=0.1,
+        refine="time",
     )
 
 
@@ -60,7 +77,8 @@ STRING = f"u_tt + u_t = ((1+x) u_x)_x + 4x {U} - {U_X} + {U_T}"
 )
 def test_a_second_order_equation(left, right):
     skip = [*UNSTABLE_ON_WAVES, "leapfrog"]  # which no damping suits
-    check(second, skip, pde=STRING, left=left, right=right, **BOUNDED | {"n": 40}, cfl=0.4)
+    settings = BOUNDED | {"pde": STRING, "left": left, "right": right, "n": 40, "cfl": 0.4}
+    apart(second, ["heun", "ab2", "ab3"], {"cfl": 0.08}, skip, **settings)
 
 
 def test_a_second_order_equation_on_a_time_ladder():
@@ -80,12 +98,15 @@ def test_a_second_order_equation_on_a_time_ladder():
 def test_nonlinear_diffusion(left, right):
     forcing = f"{U_T} - 0.1(({U_X})^2 - 4(2 + {U}){U})"
     pde = f"u_t = 0.1((2 + u) u_x)_x + {forcing}"
-    check(lambda id: 2, ["leapfrog"], pde=pde, left=left, right=right, **BOUNDED | {"n": 12}, r=0.2)
+    settings = BOUNDED | {"pde": pde, "left": left, "right": right, "n": 12, "r": 0.2}
+    apart(lambda id: 2, ["ab3"], {"r": 0.1}, ["leapfrog"], **settings)
 
 
 def test_a_sphere():
-    check(
+    apart(
         lambda id: 2,
+        ["ab3"],
+        {"r": 0.05},
         ["leapfrog"],
         pde="u_t = u_xx + 2u_x/x",
         initial="sin(pi x)/x",

@@ -202,6 +202,8 @@ VARIANTS = [
     {"space": "central4", "richardson": "active"},
     {"richardson": "active"},
     {"richardson": "passive"},
+    {"space": "upwind1"},
+    {"space": "spectral", "dissipation": 0.3},
 ]
 
 
@@ -212,11 +214,11 @@ def test_predicted_gain_and_phase_against_a_stepped_mode(scheme):
         base = Experiment(n=n, cfl=0.5, initial=f"cos({2 * k} pi x)", t_end=4 * 0.5 / n, **variant)
         if base.objection(scheme):
             continue
-        experiment = base.replace(schemes=scheme)
+        experiment = base.replace(schemes=scheme, limiter="(1 + s)/2")  # Fromm's, which is linear
         levels = np.fft.rfft(simulate(experiment, 4, fast=False).results[0].frames)[:, k]
         physical, *other = dispersion(experiment.methods[0], experiment.timing.frozen)
-        if other:  # take out the second root's share
-            levels = levels[1:] - other[0].gain[index] * levels[:-1]
+        for root in other:  # take out each further root's share
+            levels = levels[1:] - root.gain[index] * levels[:-1]
         # Over two steps, as weights may alternate; passive's gain is that of its first step.
         start, count = {"active": (2, 2), "passive": (0, 1)}.get(experiment.richardson, (0, 2))
         if scheme == "aa-icn" and count == 1:

@@ -1,0 +1,1 @@
+"""A typed scheme on a grid and on Fourier modes."""
