@@ -33,8 +33,8 @@ def orders(experiment):
     )
 
 
-def test_there_are_ten():
-    assert len(FILES) == 10
+def test_there_are_fifteen():
+    assert len(FILES) == 15
 
 
 def test_ftcs():
@@ -140,6 +140,55 @@ def test_misreading():
     assert orders(half) == pytest.approx([2, 1], abs=0.02)
     assert errors(half.replace(t_end=1)) == pytest.approx([2 * e for e in errors(half)], rel=0.01)
     assert max(orders(long_run)) < 0.5
+
+
+def test_wave():
+    runs = lesson(11)
+    assert [statuses(run)[0] for run in runs] == ["ok", "diverged", "ok", "ok"]
+    assert [stability(run)["limit"][0] for run in runs] == [2, 1, 1, 2]
+    assert "fastest at wavelength 2Δx" in stability(runs[1])["verdict"][0]
+
+
+def test_dissipation():
+    by_theta, by_epsilon, *smooth = lesson(12)
+    plain, *damped = (
+        m["variation"][-1] for run in (by_theta, by_epsilon) for m in histories(run, 1).measured
+    )
+    assert max(damped) < plain / 2
+    xi = np.array([np.pi / 2, np.pi])
+    gains = [abs(roots(run.methods[0], run.timing.state, xi))[0] for run in smooth]
+    assert_allclose(gains, [[0.94, 1], [0.94, 0.82]], atol=0.01)
+    assert [orders(run)[0] for run in smooth] == pytest.approx([1, 2], abs=0.02)
+    assert errors(smooth[0])[0] > 10 * errors(smooth[1])[0]
+
+
+def test_limiters():
+    classic, fixed, limited, smooth = lesson(13)
+    assert [r.frames.max() > 1.01 for r in simulate(classic, 50).results] == [False, True]
+    assert simulate(fixed, 250).results[0].frames.max() > 1.01
+    assert orders(smooth.replace(limiter="0.5")) == pytest.approx([1, 1], abs=0.02)
+    upwind, sharp = simulate(limited, 250).results
+    assert -1e-15 <= sharp.frames.min() < sharp.frames.max() <= 1 + 1e-15
+    assert sharp.errors["l1"] < upwind.errors["l1"] / 2
+    assert orders(smooth) == pytest.approx([1, 2], abs=0.15)
+
+
+def test_conservation():
+    runs = [simulate(run) for run in lesson(14)]
+    kept, lagging, finer = (run.x[run["upwind"].u > 1.5].max() for run in runs)
+    assert kept == pytest.approx(0.8025, abs=0.005)
+    assert max(lagging, finer) < 0.79
+    assert all(run.verdicts[0].stable for run in runs)
+    assert runs[2]["upwind"].errors["l1"] > 0.8 * runs[1]["upwind"].errors["l1"]
+
+
+def test_schrodinger():
+    three, long, _ = lesson(15)
+    assert statuses(three) == ["diverged", "ok", "ok"]
+    assert stability(three)["limit"][0] == 0
+    kept, lost = (measured["energy"] for measured in histories(long, 10).measured)
+    assert np.ptp(kept) < 1e-13
+    assert lost[-1] < lost[0] / 2
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
