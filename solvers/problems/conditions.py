@@ -101,19 +101,21 @@ def opened(end: End, equation: Equation) -> End:
 
 
 def with_velocities(end: End, law: Law) -> End:
-    """Where a position is given, so is its velocity."""
-    given, implied = end.given(0), []
+    """Where a position is given, so is its velocity; and likewise for their slopes."""
+    implied = []
     for position, (velocity, factor) in law.velocities.items():
-        known = given.get(position)
-        taken = velocity in given or velocity in end.given(RATE)
-        if known and not taken and isinstance(known.data, TypedEnd):
+        for order in range(max(law.orders[:, velocity].max(), 1)):
+            known = end.given(order).get(position)
+            taken = velocity in end.given(order) or velocity in end.given(RATE)
+            if not known or taken or not isinstance(known.data, TypedEnd):
+                continue
             tree = known.data.formula.tree
             others = [n for n in law.names if n in tree.names]
             rates = [law.rates[law.names.index(n)] for n in others]
-            if not any(map(differenced, rates)):
+            if not any(map(differenced, rates)) and not any(map(jet_order, tree.names)):
                 moves = map(times, (derivative(tree, n) for n in others), rates)
                 rate = over(total([derivative(tree, "t"), *moves]), number(factor))
-                implied.append(condition(end, velocity, 0, rate, implied=True))
+                implied.append(condition(end, velocity, order, rate, implied=True))
     return replace(end, conditions=(*end.conditions, *implied))
 
 

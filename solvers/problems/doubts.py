@@ -127,7 +127,7 @@ def _misses_equation(equation: Equation, exact: Typed, x: Array, t: Array) -> bo
         parts = np.broadcast_arrays(*found, -by_t, x + t)[:-1]
         sizes = np.nan_to_num(np.abs(parts), posinf=0).max(axis=(0, 2))[:, None]
         # Each time by its own size, or a solution that decays could be wrong unseen.
-        floor = 1e-12 * np.nanmax(np.abs(own(x=x, t=t))) / equation.span
+        floor = 1e-12 * np.nan_to_num(np.abs(own(x=x, t=t))).max() / equation.span
         if np.mean(np.abs(np.sum(parts, axis=0)) > 1e-7 * sizes + floor) > 0.002:
             return True
     return False

@@ -6,9 +6,10 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import SettingError
+from solvers.problems.eigenvalues import eigenvalues_of
 from solvers.problems.ends import RATE, End
 from solvers.problems.equation import Equation
-from solvers.problems.frozen import Frozen, eigenvalues_of
+from solvers.problems.frozen import Frozen
 
 
 def runs_away(frozen: Frozen, length: float) -> Array:
@@ -107,6 +108,30 @@ def needed(equation: Equation, end: End) -> list[int]:
     return [incoming(state, end.inward, equation.length) for state in finite] or [0]
 
 
+def _fixes_incoming(equation: Equation, end: End) -> bool:
+    """Whether the conditions determine the incoming waves, where the equation has such waves."""
+    law, own = equation.law, [c for c in end.conditions if not c.implied]
+    x = np.array([end.x])
+    u = equation.initial_values(x)
+    about = {"x": end.x, "t": equation.t_start, **dict(zip(law.names, u[:, 0], strict=True))}
+    frozen = law.frozen(about)
+    # Of a position, the wave holds the slope.
+    plain = all(c.order == law.potentials[c.component] for c in own) and not frozen.r
+    if not (own and plain and law.order <= 1 + any(law.potentials)) or end.axis:
+        return True
+    speeds, vectors = np.linalg.eig(np.nan_to_num(-frozen.principal(1)))
+    waves = vectors[:, end.inward * speeds.real > 1e-9 * np.abs(speeds).max()]
+    rows = np.eye(law.count)[[c.component for c in own]]
+    for row, formula in zip(rows, (c.coupled for c in own), strict=True):
+        for k, word in enumerate(law.names if formula else ()):
+            if formula and not law.potentials[k]:
+                row[k] -= np.nan_to_num(formula.slope(word)(**equation.held(formula, **about)))
+    if waves.shape[1] != len(rows):
+        return True
+    bound = np.prod((np.abs(rows) @ np.abs(waves)).sum(axis=1))
+    return bool(abs(np.linalg.det(rows @ waves)) > 1e-12 * bound)
+
+
 def _plural(count: float, noun: str) -> str:
     return f"{count:g} {noun}{'s' * (count != 1)}"
 
@@ -120,6 +145,8 @@ def counted(equation: Equation, end: End, lenient: bool) -> End:
     # A position and its velocity share their conditions. A field with no derivative needs none.
     per = [sum(c.component == k for c in end.conditions) for k in range(law.count)]
     for position, (velocity, _) in law.velocities.items():
+        if law.orders[:, position].max() > 0:
+            per[velocity] -= sum(c.implied and c.component == velocity for c in end.conditions)
         if law.orders[:, velocity].max() < 1 <= law.orders[:, position].max():
             moved = velocity in end.given(0) or velocity in end.given(RATE)
             per[position] = max(per[position], moved)
@@ -128,6 +155,12 @@ def counted(equation: Equation, end: End, lenient: bool) -> End:
     first_order = [c for c in end.conditions if law.orders[:, c.component].max() == 1]
     soft = [c for c in first_order if c.order == RATE or (c.order and c.is_zero)]
     if given >= least and (lenient or given - len(soft) <= most):
+        if given == most == least and not _fixes_incoming(equation, end):
+            raise SettingError(
+                end.name,
+                "the problem is ill-posed: this says nothing of the wave that comes in here, and "
+                "constrains one that goes out; check its signs, and that it is at the proper end",
+            )
         if given <= most or law.order > 1 or lenient:
             return end
         kept = tuple(c for c in end.conditions if c not in soft or c.order == RATE)

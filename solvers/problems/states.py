@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.problems.calculus import jet_order
 from solvers.problems.equation import Equation
-from solvers.problems.frozen import Frozen
+from solvers.problems.frozen import Frozen, chain_order
 from solvers.problems.sampling import extreme_places, values_between
 
 LEVELS = 20_000  # time levels looked at, besides those that `Equation.times` picks
@@ -74,6 +74,19 @@ def states_met(
     return replace(
         met, terms={c: np.nan_to_num(a, posinf=0, neginf=0) for c, a in met.terms.items()}
     )
+
+
+def without_poles(equation: Equation, frozen: Frozen) -> Frozen:
+    """Less the lower terms, such as 2v/x, that belong to an axis: frozen, they would seem to make
+    the solution grow. The matrix of the whole step has them."""
+    law, terms = equation.law, {chain: a.copy() for chain, a in frozen.terms.items()}
+    for end in (end for end in equation.ends if end.axis):
+        x = end.x + end.inward * equation.length * np.array([1e-4, 1e-8])
+        for (chain, row, column), entry in law.coefficients.items():
+            near, nearer = np.abs(entry(**equation.held(entry, x=x, t=equation.t_end)) + 0 * x)
+            if nearer > 30 * near and chain_order(chain) < law.order and chain in terms:
+                terms[chain][..., row, column] = 0
+    return replace(frozen, terms=terms)
 
 
 def needs_frames(equation: Equation) -> bool:

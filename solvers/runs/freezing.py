@@ -8,7 +8,7 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
-from solvers.problems.states import Frames, needs_frames, states_met
+from solvers.problems.states import Frames, needs_frames, states_met, without_poles
 from solvers.problems.survey import survey
 from solvers.runs.course import course, value_range
 from solvers.space.timing import Timing
@@ -47,9 +47,7 @@ def extremes(equation: Equation, n: int, steps: int, between: bool) -> tuple[Fro
         inside = equation.inside(found.x)
         frames = Frames(found.x[inside], found.times, found.frames[..., inside])
     with np.errstate(all="ignore"):
-        met = states_met(equation, n, steps, low, high, frames)
-        if any(end.axis for end in equation.ends) and met.plain and met.r.any():
-            met = replace(met, terms={c: a for c, a in met.terms.items() if c != ("1",)})
+        met = without_poles(equation, states_met(equation, n, steps, low, high, frames))
         pulls = _pulls(met, equation, equation.length / n)
     speeds = np.linspace(met.courant.min(), met.courant.max(), 9)[1:-1]
     pulls += [-np.abs(met.courant - speed) for speed in speeds if between]

@@ -12,8 +12,8 @@ from solvers.formula import Formula
 from solvers.formula.algebra import minus, terms, times, total
 from solvers.formula.tree import name, number, substitute
 from solvers.problems.calculus import dx, order_of
+from solvers.problems.eigenvalues import eigenvalues_of
 from solvers.problems.equation import Equation
-from solvers.problems.frozen import eigenvalues_of
 from solvers.problems.resolution import refinement_needed, roughness
 from solvers.problems.survey import survey
 from solvers.runs.course import CELLS, value_range

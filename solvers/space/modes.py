@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.problems.frozen import Frozen, chain_order, eigenvalues_of, without_noise
+from solvers.problems.eigenvalues import eigenvalues_of, without_noise
+from solvers.problems.frozen import Frozen, chain_order
 from solvers.space.stencils import MIDPOINT, SPACES
 from solvers.space.system import Places, System
 from solvers.space.typed.modes import Linearised

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.problems.eigenvalues import real_eigenvalues
 from solvers.problems.equation import Equation
-from solvers.problems.frozen import real_eigenvalues
 
 
 @dataclass(frozen=True)

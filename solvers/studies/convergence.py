@@ -243,6 +243,8 @@ def gap_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
 def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """What a reader must know to read the table rightly."""
     notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
+    if experiment.equation.ends and any(m.splitting == "strang" for m in experiment.methods):
+        notes.append("Where the source acts at an end, Strang's splitting may fall to first order.")
     if len(experiment.equation.law.fields) > 1:
         notes.append("Errors take all the fields together.")
     explained = experiment.refine == "grid" and _rough(experiment.equation)

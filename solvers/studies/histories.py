@@ -49,4 +49,7 @@ def histories(experiment: Experiment, frames: int, field: int = 0) -> Histories:
         predicted = [measure(track.frames)["l2"] for track in tracks]
     measured = [measure(track.frames) for track in run.tracks]
     title = conserved.title if conserved else None
-    return Histories(run, measured, measure(run.exact_states), predicted, field, title)
+    exact = measure(run.exact_states)
+    if conserved and any(equation.initial[k].jumps for k in equation.law.velocities):
+        exact["energy"] = np.full(len(run.times), np.nan)  # a jump in a string holds no finite one
+    return Histories(run, measured, exact, predicted, field, title)

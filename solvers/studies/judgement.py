@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
+from solvers.problems.states import without_poles
 from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
@@ -108,7 +109,7 @@ def felt_at_ends(
         # A wall suits only a state at rest, so each end is judged with its own.
         x, u = equation.grid(timing.n), equation.starting_level(timing.n)
         inside = equation.inside(x)
-        each = equation.frozen(x[inside], equation.t_start, u[:, inside])
+        each = without_poles(equation, equation.frozen(x[inside], equation.t_start, u[:, inside]))
         own = [each[end.index].refined(1 / timing.dx, 1 / timing.dt) for end in equation.ends]
         own = [replace(s, leeway=_growth(s, timing), peak=found[0].peak) for s in own]
         apart = zip(own, equation.ends, strict=True) if own[0] != own[1] else [(own[0], None)]

@@ -5,7 +5,8 @@ from functools import reduce
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.problems.frozen import Frozen, eigenvalues_of
+from solvers.problems.eigenvalues import eigenvalues_of
+from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
 from solvers.schemes.steppers import Stepper, stepper_for
 from solvers.space.modes import Modes, spectrum

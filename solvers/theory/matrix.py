@@ -112,7 +112,13 @@ def bounded_limit(
         low = high
     else:
         return interior
-    if low == 0:
+    small = low == 0
+    while low == 0:  # a strong condition at an end may need a far shorter step
+        if high < 1e-9 * unit:
+            return 0.0
+        low, high = (0.0, high / 8) if unstable(high / 8) else (high / 8, high)
+    # Growth that only sinks below the slack, as the step shrinks, is there at every step.
+    if small and spectral_radius(method, frozen.scaled(1.2 * high), boundary, closure) < 1.02:
         return 0.0
     while high - low > 2e-4 * high:
         middle = (low + high) / 2

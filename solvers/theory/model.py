@@ -7,7 +7,7 @@ import numpy as np
 from solvers.formula import Formula
 from solvers.formula.algebra import minus, rebuilt, times, total
 from solvers.formula.derivative import variation
-from solvers.formula.tree import Node, fold, name, number, substitute
+from solvers.formula.tree import ZERO, Node, fold, name, number, substitute
 from solvers.problems.calculus import component, dx, jet_order, tidied
 from solvers.problems.conditions import condition
 from solvers.problems.ends import RATE, Condition, End
@@ -42,10 +42,22 @@ def _linear(
     return condition(end, given.component, given.order, total(parts))
 
 
+def _firmest(equation: Equation, end: End, about: dict[str, float]) -> float:
+    """The time at which the end's conditions depend most strongly on the solution."""
+    formulas = [c.coupled for c in end.conditions if c.coupled]
+    slopes = [f.slope(word) for f in formulas for word in f.names - {"x", "t"}]
+    if not any("t" in slope.names for slope in slopes):
+        return equation.t_start
+    t = equation.times(1024)[:, 0]
+    with np.errstate(all="ignore"):
+        sizes = sum(np.abs(s(**dict.fromkeys(s.names, 0.0) | about | {"t": t})) for s in slopes)
+    return float(t[np.nan_to_num(sizes, posinf=0).argmax()])
+
+
 def _beside_axis(
     equation: Equation, about: dict[str, float], start: float, cell: float, time: float
 ) -> tuple[Node, ...]:
-    """The terms with derivatives, whose coefficients cannot be frozen in x."""
+    """A system, or a single field without its source, whose coefficients cannot be frozen in x."""
     law = equation.law
     changes = {name(word): name(f"δ{word}") for word in law.names}
     values = {word: number(value) for word, value in about.items()}
@@ -56,7 +68,8 @@ def _beside_axis(
         found = rebuilt(node, args)
         return times(number(cell**-node.value), found) if node.kind == "dx" else found
 
-    rates = (minus(rate, source.tree) for rate, source in zip(law.rates, law.sources, strict=True))
+    kept = [source.tree if law.count == 1 else ZERO for source in law.sources]
+    rates = map(minus, law.rates, kept)
     linear = (tidied(substitute(variation(rate, changes), values)) for rate in rates)
     return tuple(times(_tidy(time), fold(rate, in_cells)) for rate in linear)
 
@@ -80,6 +93,7 @@ class Boundary:
         for real in equation.ends:
             start = equation.initial_values(np.array([real.x]))[:, 0].tolist()
             about = {"x": real.x, "t": equation.t_start, **dict(zip(law.names, start, strict=True))}
+            about["t"] = _firmest(equation, real, about)
             end = End(0.0 if real.inward > 0 else float(size), real.inward, open=real.open)
             found = tuple(_linear(end, c, about, timing.dx, time) for c in real.conditions)
             end = replace(
@@ -111,7 +125,7 @@ class Boundary:
         rates = [
             total(
                 times(number(unit.matrix(m)[row, k]), dx(word, m) if m else word)
-                for m in range(1 if self.singular else unit.order + 1)
+                for m in range(unit.count == 1 if self.singular else unit.order + 1)
                 for k, word in enumerate(words)
             )
             for row in range(unit.count)

@@ -70,6 +70,7 @@ def peak(method: Method, frozen: Frozen) -> tuple[float, float, float]:
         crest = np.r_[False, gain[1:-1] > gain[:-2], True] & (gain >= np.r_[gain[1:], 0])
         hidden = xi is XI and excess.max() <= 1 and crest.any()
         worst = int(np.where(crest, gain, 0).argmax() if hidden else gain.argmax())
+        worst = int(excess.argmax()) if frozen.leeway and excess.max() > 1 else worst
         best = (float(gain[worst]), float(excess[worst]), float(xi[worst]))
         xi = _around(xi, worst)
     if best[1] > 1:

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.arrays import IN_CACHE, Array
 from solvers.formula import Formula
 from solvers.problems.calculus import along_x
+from solvers.problems.eigenvalues import defective
 from solvers.problems.ends import End, TypedEnd
 from solvers.problems.equation import Equation, Solution
 from solvers.problems.sampling import running_integral
@@ -68,11 +69,16 @@ def carried(equation: Equation) -> Solution | None:
     if not law.uniform or law.order > 1 or (law.count > 1 and not equation.periodic):
         return None
     frozen = law.frozen({})
+    if not np.isfinite(frozen.matrix(1)).all():
+        return None
     rate = float(frozen.matrix(0)[0, 0])
     speeds, right = np.linalg.eig(-frozen.matrix(1))
     mixes = (frozen.matrix(0) != rate * np.eye(law.count)).any()
-    sizes = np.abs(right).max(axis=1, keepdims=True)  # the fields' units may be far apart
-    if mixes or np.iscomplex(speeds).any() or not np.linalg.cond(right / sizes) < 1e6:
+    if (
+        mixes
+        or np.iscomplex(speeds).any()
+        or defective(speeds, right, equation.length / equation.span)
+    ):
         return None
     shares = np.einsum("ik,kj->kij", right, np.linalg.inv(right)).real
     inflow = None
@@ -100,7 +106,8 @@ class Reflected:
         """The wave that moves right (`way` 1) or left, or its rate in time, at the start."""
         eq, c = self.equation, self.speed
         shape, pace = eq.initial[self.position], eq.initial[self.velocity]
-        if rate:
+        y = np.round(y, 12) if shape.jumps else y  # round-off must not move a point across one
+        if rate:  # infinite on a jump, and that is left out
             slope = Formula(along_x(shape.tree))(x=y)
             return np.asarray((self.factor * pace(x=y) - way * c * slope) / 2)
         moved = 0.0 if pace.is_zero else running_integral(pace, eq.left, eq.right, y)
@@ -172,7 +179,7 @@ def reflected(equation: Equation) -> Solution | None:
     if set(law.coefficients) != {((), position, velocity), (("2",), velocity, position)}:
         return None
     square = factor * (law.entry(2, velocity, position).constant or 0)
-    if square <= 0 or equation.initial[position].jumps:  # its velocity would be infinite
+    if square <= 0:
         return None
     speed = square**0.5
     echoes = [_echo(end, position, velocity, factor / speed) for end in equation.ends]

@@ -7,9 +7,9 @@ from scipy.linalg import expm
 
 from solvers.arrays import Array
 from solvers.formula.landmarks import landmarks
+from solvers.problems.eigenvalues import defective, without_noise
 from solvers.problems.ends import End, TypedEnd
 from solvers.problems.equation import Equation, Solution
-from solvers.problems.frozen import without_noise
 from solvers.problems.sampling import cell_means, misfit, quadrature
 
 GONE = -40  # the log of a factor that leaves nothing
@@ -46,7 +46,7 @@ class FourierSeries:
     equation: Equation
     rates: Array  # by mode and family
     parts: Array  # by mode, component and family
-    awkward: dict[int, tuple[Array, Array]]  # modes with a double root: their symbols and data
+    awkward: tuple[Array, ...] = ()  # the modes with a double root, their symbols and their data
 
     def __call__(self, x: Array, t: Array) -> Array:
         eq = self.equation
@@ -63,8 +63,9 @@ class FourierSeries:
             k = np.arange(max(np.searchsorted(-lasting, -GONE / elapsed), 1))
             factors = np.exp(self.rates[: len(k), None] * elapsed)
             modes = (self.parts[: len(k)] * factors).sum(axis=2).T
-            for mode, (symbol, data) in self.awkward.items():
-                modes[:, mode : mode + 1] = (expm(symbol * elapsed) @ data)[:, None]
+            if self.awkward and (alive := self.awkward[0] < len(k)).any():
+                which, symbols, data = (part[alive] for part in self.awkward)
+                modes[:, which] = (expm(symbols * elapsed) @ data[..., None])[..., 0].T
             if on_grid:  # modes a grid cannot tell apart add up, and one FFT does the rest
                 folded = np.pad(modes, ((0, 0), (0, -len(k) % cells))).reshape(
                     len(modes), -1, cells
@@ -97,16 +98,17 @@ def fourier_series(equation: Equation) -> Solution | None:
         data = data[:MOST_LASTING]
     symbols = frozen.exact(unit * np.arange(len(data)))
     if law.count == 1:
-        return FourierSeries(equation, symbols[:, 0], data[:, :, None], {})
+        return FourierSeries(equation, symbols[:, 0], data[:, :, None])
     rates, vectors = np.linalg.eig(symbols)
-    sizes = np.abs(vectors).max(axis=2, keepdims=True) + 1e-300
-    double = ~(np.linalg.cond(vectors / sizes) < 1e5)
-    if double.sum() > 64:
+    double = defective(rates, vectors, 1 / equation.span)
+    awkward = np.flatnonzero(double & (np.abs(data) > 1e-15 * np.abs(data).max(axis=0)).any(axis=1))
+    if len(awkward) > 256:
         return None
     vectors[double] = np.eye(law.count)
     parts = vectors * np.linalg.solve(vectors, data[..., None]).transpose(0, 2, 1)
-    awkward = {int(k): (symbols[k], data[k]) for k in np.flatnonzero(double)}
-    return FourierSeries(equation, without_noise(rates), parts, awkward)
+    return FourierSeries(
+        equation, without_noise(rates), parts, (awkward, symbols[awkward], data[awkward])
+    )
 
 
 @dataclass(frozen=True, eq=False)
