@@ -56,7 +56,7 @@ def _branch_curve(method: Method, branch: Branch, x: Any, y: Any, **more: Any) -
 def _against_xi(
     waves: Waves, values: list[Any], exact: Any, spectrum: Json, title: str, bounds: list[float]
 ) -> Json:
-    stride = 1 if len(waves) <= 6 else 2 if len(waves) <= 14 else 8  # keeps a drag's answer small
+    stride = 2 ** sum(len(waves) > most for most in (6, 14, 14, 30))  # keeps a drag's answer small
     even = {"x": None, "x0": 0, "dx": stride * np.pi / (len(WAVENUMBERS) - 1)}
     data = [spectrum, *(curve(WAVENUMBERS, y, EXACT_LINE, "Exact") for y in exact)]
     at_four = []
@@ -128,7 +128,7 @@ def _square(reach: float, centre: float = 0.0) -> tuple[Json, Json]:
 
 
 def _gain_plane(waves: Waves) -> Json:
-    stride = 2 if len(waves) <= 8 else 8
+    stride = 2 if len(waves) <= 8 else 8 if len(waves) <= 30 else 16
     data = [unit_circle()]
     for method, branch in waves:
         gain = np.concatenate([branch.gain[::stride], [np.nan], branch.gain[::stride].conj()])
