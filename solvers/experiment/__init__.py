@@ -21,7 +21,18 @@ from solvers.schemes.typed import typed_scheme
 from solvers.space.timing import Timing
 
 # Keys of a link that say how the page looks, not what it computes.
-PAGE_KEYS = ("view", "focus", "embed", "paper", "lesson", "quantity", "field")
+PAGE_KEYS = (
+    "view",
+    "focus",
+    "embed",
+    "paper",
+    "lesson",
+    "quantity",
+    "field",
+    "present",
+    "pin",
+    "step",
+)
 TYPED = {"stencil": "custom", "tableau": "tableau"}  # each text, and the scheme that it implies
 
 
@@ -80,6 +91,7 @@ class Experiment:
     startup: int
     splitting: str
     source_scheme: str
+    noise: float
 
     def __init__(self, /, **settings: object) -> None:
         given = read_settings(settings)

@@ -220,6 +220,7 @@ SETTINGS = {
     "dissipation": _number("ε of Kreiss–Oliger dissipation", 0, 1000, 0.0),
     "filter": _number("α of leapfrog's Robert–Asselin filter", 0, 1, 0.0),
     "startup": _whole("Rannacher's first steps, for an implicit scheme", 0, 100, 0),
+    "noise": _number("the amplitude of a seeded perturbation of the initial data", 0, 1e12, 0.0),
     "splitting": _choice("stepping the sources apart", ("off", "lie", "strang"), "off"),
     "source_scheme": _choice("the scheme for the sources that are split off", ONE_STEP, "rk4"),
 }

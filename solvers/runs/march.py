@@ -10,10 +10,18 @@ from solvers.problems.equation import Equation
 from solvers.progress import report
 from solvers.runs.course import solution_scales
 from solvers.runs.fourier import advance_modes
-from solvers.runs.stepping import batches, step_batch
+from solvers.runs.stepping import batches, step_batch, with_changes
 from solvers.runs.track import DIVERGED, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
+
+
+def perturbation(equation: Equation, n: int) -> Array:
+    """Even between −1 and 1 in each field that is shown, and the same in every run."""
+    law, points = equation.law, len(equation.grid(n))
+    found = np.random.default_rng(2006).uniform(-1, 1, (points, law.count)).T
+    found[len(law.shown) :] = 0
+    return found
 
 
 def march(
@@ -24,6 +32,7 @@ def march(
     steps: Array,
     fast: bool = True,
     start: Array | None = None,
+    noise: float = 0.0,
 ) -> list[Track]:
     """Each method's solution at the given steps, which rise. `fast=False` always steps.
 
@@ -34,10 +43,12 @@ def march(
     methods = [method.with_dx(timing.dx) for method in methods]
     passive = [method for method in methods if method.richardson == "passive"]
     direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
-    limit = DIVERGED * float(solution_scales(equation, timing.n).max())
+    limit = DIVERGED * max(float(solution_scales(equation, timing.n).max()), noise)
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n, start)
+        if noise:
+            u = equation.starting_level(timing.n, u + noise * perturbation(equation, timing.n))
         quick = [m for m in direct if fast and equation.diagonal and m.acts_on_modes]
         # In one block, which is large enough for NumPy to ask for huge pages.
         room = np.empty((len(quick), len(steps), *u.shape))
@@ -52,7 +63,8 @@ def march(
             done = step_batch(batch, equation, u, timing, closure, steps, limit)
             tracks.update(zip(batch, done, strict=True))
     twins = [method.plain for method in passive]
-    doubled = march(twins, equation, timing.refined(2, 2), closure, 2 * steps, fast)
+    finer = with_changes(equation, u, timing.n) if noise and twins else None
+    doubled = march(twins, equation, timing.refined(2, 2), closure, 2 * steps, fast, finer)
     for method, fine in zip(passive, doubled, strict=True):
         coarse = tracks[method.plain]
         stops = [coarse.stopped, fine.stopped and (fine.stopped + 1) // 2]

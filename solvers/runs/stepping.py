@@ -35,6 +35,13 @@ def batches(methods: Sequence[Method], timing: Timing) -> list[list[Method]]:
     return [group[i : i + size] for group in groups.values() for i in range(0, len(group), size)]
 
 
+def with_changes(equation: Equation, u: Array, n: int) -> Array:
+    """The data on the doubled grid, but with the values of u, such as noise, where it has any."""
+    fine = equation.starting_level(2 * n)
+    fine[:, ::2] = u
+    return fine
+
+
 def _turned_negative(equation: Equation, u: Array, timing: Timing) -> str | None:
     for k in (k for k in equation.positive if np.nanmin(np.append(u[k], 1)) <= 0):
         x = equation.left + timing.dx * np.nanargmin(u[k])
@@ -53,7 +60,7 @@ def step_batch(
 ) -> list[Track]:
     stepper = grid_stepper(batch, equation, timing, closure)
     if isinstance(stepper, ActiveStepper):
-        stepper.fine_start = equation.starting_level(2 * timing.n)
+        stepper.fine_start = with_changes(equation, u, timing.n)
     frames = np.full((len(batch), len(steps), *u.shape), np.nan)
     start = u
     u = np.tile(u, (len(batch), 1, 1)) if len(batch) > 1 else u.copy()

@@ -245,6 +245,7 @@ def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     notes = (_time_notes if experiment.refine == "time" else _grid_notes)(experiment)
     if experiment.equation.ends and any(m.splitting == "strang" for m in experiment.methods):
         notes.append("Where the source acts at an end, Strang's splitting may fall to first order.")
+    notes += ["The ladder leaves out the noise."] * bool(experiment.noise)
     if len(experiment.equation.law.fields) > 1:
         notes.append("Errors take all the fields together.")
     explained = experiment.refine == "grid" and _rough(experiment.equation)

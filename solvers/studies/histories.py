@@ -45,7 +45,14 @@ def histories(experiment: Experiment, frames: int, field: int = 0) -> Histories:
 
     predicted = None
     if equation.diagonal and all(method.acts_on_modes for method in experiment.methods):
-        tracks = march(experiment.methods, equation, timing, experiment.closure, run.frame_steps)
+        tracks = march(
+            experiment.methods,
+            equation,
+            timing,
+            experiment.closure,
+            run.frame_steps,
+            noise=experiment.noise,
+        )
         predicted = [measure(track.frames)["l2"] for track in tracks]
     measured = [measure(track.frames) for track in run.tracks]
     title = conserved.title if conserved else None

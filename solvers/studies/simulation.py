@@ -15,6 +15,7 @@ from solvers.runs.reference import reference_for, times_of
 from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
 from solvers.studies.caveats import caveats, instability
+from solvers.studies.onset import Onset, onset, onset_words
 from solvers.studies.verdict import Verdict, verdicts
 
 
@@ -72,12 +73,25 @@ class Simulation:
     @cached_property
     def verdicts(self) -> list[Verdict]:
         """Made when first asked for: on the Fourier path they take longer than the run."""
-        return verdicts(self.experiment, self.tracks or None)
+        return verdicts(self.experiment, None if self.experiment.noise else self.tracks or None)
+
+    @cached_property
+    def onsets(self) -> list[Onset]:
+        """Of the schemes that are unstable and still look fine."""
+        pairs, true = zip(self.verdicts, self.tracks, strict=False), self.exact_states
+        with np.errstate(all="ignore"):
+            return list(filter(None, (onset(self.experiment, *pair, true[-1]) for pair in pairs)))
+
+    def __repr__(self) -> str:
+        outcomes = ", ".join(f"{r.method.key}: {r.message or 'ok'}" for r in self.results)
+        return f"<Simulation of {self.experiment!r}; {outcomes}>"
 
     @property
     def notes(self) -> tuple[str, ...]:
         said = caveats(self.experiment, self.verdicts)
-        return (*self.reference_notes, *instability(self.verdicts), *said)
+        unseen = [onset_words(self.experiment, self.onsets)] if self.onsets else []
+        noise = ["Errors are against the solution without the noise."] * bool(self.experiment.noise)
+        return (*self.reference_notes, *instability(self.verdicts), *unseen, *noise, *said)
 
     @property
     def t(self) -> float:
@@ -162,7 +176,15 @@ def _withheld(experiment: Experiment, results: list[Result]) -> list[str]:
 
 def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simulation:
     equation, timing = experiment.equation, experiment.timing
-    tracks = march(experiment.methods, equation, timing, experiment.closure, steps, fast)
+    tracks = march(
+        experiment.methods,
+        equation,
+        timing,
+        experiment.closure,
+        steps,
+        fast,
+        noise=experiment.noise,
+    )
     ends = [track.frames[-1] for track in tracks if track.stopped is None]
     reference = reference_for(equation, timing, tuple(steps.tolist()), ends, experiment.norm)
     results = []

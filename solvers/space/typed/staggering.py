@@ -35,7 +35,8 @@ class Staggering:
         faces = np.minimum(equation.grid(n) + equation.length / (2 * n), equation.right)
         found = u + change
         between = (change + self.system.shift(change, 1)) / 2
-        found[halves] = (equation.initial_values(faces) + between)[halves]
+        noise = u - equation.starting_level(n)
+        found[halves] = (equation.initial_values(faces) + between + noise)[halves]
         return found
 
     def leave(self, u: Array, t: float) -> Array:

@@ -7,7 +7,7 @@ from solvers.experiment import Experiment
 from solvers.experiment.settings import written
 
 FORMAT = 1
-DEVICES = ("dissipation", "filter", "startup", "splitting", "source_scheme")
+DEVICES = ("dissipation", "filter", "startup", "splitting", "source_scheme", "noise")
 
 
 def all_settings(experiment: Experiment) -> dict[str, str]:

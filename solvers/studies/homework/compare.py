@@ -92,7 +92,7 @@ def place(experiment: Experiment, file: Submission, schemes: Sequence[str] = ())
         repeated = abs(u.values[0] - u.values[-1]) <= 1e-12 * np.abs(u.values).max()
         n = count - 1 if repeated and count != experiment.n else count
     notes = (f"N = {n} is taken from the file, in place of {experiment.n}.",) * (n != experiment.n)
-    base = experiment.replace(n=n, schemes=list(schemes) or "crank-nicolson")
+    base = experiment.replace(n=n, noise=0, schemes=list(schemes) or "crank-nicolson")
     if not schemes:
         ids = dict.fromkeys([*experiment.schemes, *SCHEMES])
         base = base.replace(schemes=[id for id in ids if base.objection(id) is None])
