@@ -1,17 +1,22 @@
 // Connects the page's controls to the experiment.
 
-import { Experiment } from "./modules/experiment.mjs";
+import { startChooser } from "./modules/chooser.mjs";
+import { Experiment, FORMULAS } from "./modules/experiment.mjs";
 import { chosenSchemes, isNews, labelDashControls, showValue, shownText } from "./modules/form.mjs";
-import { presentQuery } from "./modules/link.mjs";
-import { showMessage } from "./modules/notices.mjs";
+import { keptFor } from "./modules/kept.mjs";
+import { presentQuery, queryOf } from "./modules/link.mjs";
+import { showMessage, showNotice } from "./modules/notices.mjs";
 import { withParameter } from "./modules/numbers.mjs";
 import { saveFigure } from "./modules/plots.mjs";
+import { enlarge, onStageKey, openGallery } from "./modules/stage.mjs";
 import { copy, download } from "./modules/takeaway.mjs";
 
 const SETTLE = 220; // ms without a slider's move before the whole run is asked for
 const LARGEST_UPLOAD = 2 * 2 ** 20;
 // These describe the method, so they stay when the problem changes.
 const KEPT = ["schemes", "theta", "theta1", "theta_o", "iterations", "space", "closure", "richardson", "with_plain", "refine", "stencil", "tableau", "limiter", "dissipation", "filter", "startup"];
+
+const STEPS = { cfl: "CFL", r: "r", n: "N", dt: "Δt", t_end: "end time" };
 
 const element = (id) => document.getElementById(id);
 let experiment;
@@ -47,20 +52,59 @@ function upload(contents) {
   experiment.setUpload(tooLarge ? "" : contents);
 }
 
-function changeProblem(problem, more = {}) {
-  const dropped = Object.keys(experiment.wanted).filter((name) => !KEPT.includes(name));
+function openEditor(name) {
+  const box = element(`${name}-box`);
+  box.closest("details")?.setAttribute("open", "");
+  element("scheme-picker").open = false;
+  (box.closest("details") ?? box).scrollIntoView({ block: "start" });
+  if (matchMedia("(pointer: fine)").matches) box.focus({ preventScroll: true });
+}
+
+function changeProblem(problem, more = {}, { fresh = false } = {}) {
+  const before = { ...experiment.wanted };
+  const dropped = Object.keys(before).filter((name) => !KEPT.includes(name));
+  const kept = Object.entries((!fresh && keptFor(problem)) || {}).filter(([name]) => !KEPT.includes(name));
+  const typed = kept.some(([name]) => FORMULAS.includes(name));
+  const reset = Object.keys(STEPS).filter((name) => name in before);
   delete experiment.page.field;
-  if (problem === "custom") element("problem-fold").open = true;
-  experiment.edit({ ...Object.fromEntries(dropped.map((name) => [name, ""])), problem, ...more }, { lenient: true });
+  experiment.typed = false;
+  experiment.edit({ ...Object.fromEntries([...dropped.map((name) => [name, ""]), ...(typed ? kept : [])]), problem, ...more }, { lenient: true });
+  if (problem === "custom") openEditor("pde");
+  const changes = Object.fromEntries(reset.map((name) => [name, before[name]]));
+  const values = reset.map((name) => `${STEPS[name]} ${before[name]}`).join(", ");
+  if (typed) showNotice("Your formulas for this problem are back.", [{ label: "Start afresh", problem }]);
+  else showNotice(values && `This problem has its own ${reset.map((name) => STEPS[name]).join(", ")}.`, [{ label: `Keep ${values}`, changes, plain: true }]);
+}
+
+function choose(id, schemes) {
+  if (!schemes.length) return showMessage({ text: "schemes: keep at least one; add another before you take this one away." });
+  const changes = { schemes: schemes.join(",") };
+  if (schemes.includes(id)) experiment.page.focus = id;
+  if (id === "custom" && schemes.includes(id)) {
+    openEditor("stencil");
+    if (!experiment.wanted.stencil && keptFor("stencil")) changes.stencil = keptFor("stencil");
+  }
+  if (id === "tableau") element("scheme-picker").open = false;
+  experiment.edit(changes);
 }
 
 function toggleScheme(id) {
   const chosen = experiment.wanted.schemes?.split(",") ?? chosenSchemes();
-  const schemes = chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id];
-  if (!schemes.length) return showMessage({ text: "schemes: keep at least one; add another before you take this one away." });
-  if (!chosen.includes(id)) experiment.page.focus = id;
-  if (id === "custom") element("scheme-fold").open = schemes.includes(id);
-  experiment.edit({ schemes: schemes.join(",") });
+  choose(id, chosen.includes(id) ? chosen.filter((other) => other !== id) : [...chosen, id]);
+}
+
+function present(on) {
+  experiment.turnTo({ present: on ? "1" : "", ...(on && !["lab", "analysis", "boundaries"].includes(experiment.viewName) && { view: "lab" }) });
+  element(on ? "main" : "present-button").focus();
+}
+
+function follow(href) {
+  const kept = ["embed", "present"].filter((key) => experiment.page[key]).map((key) => `&${key}=1`);
+  element("gallery").close();
+  enlarge(null);
+  experiment.open(href + kept.join(""), { restart: true });
+  element("main").focus({ preventScroll: true });
+  for (const scroller of [element("main"), element("controls"), window]) scroller.scrollTo(0, 0);
 }
 
 function useStencil(stencil, suits) {
@@ -70,7 +114,7 @@ function useStencil(stencil, suits) {
   // An example brings a problem that it can run on, unless the present one is such a problem.
   const diffusive = !document.querySelector("[data-control=r]").hidden;
   const plain = !experiment.good.pde && ["advection", "diffusion"].includes(suits);
-  const fits = plain && !document.querySelector("[data-scheme=custom]").disabled && diffusive === (suits === "diffusion");
+  const fits = plain && document.querySelector("[data-scheme=custom]").getAttribute("aria-disabled") !== "true" && diffusive === (suits === "diffusion");
   if (suits && !fits) changeProblem(suits, { stencil, schemes: plain ? schemes : "custom" });
   else experiment.edit({ stencil, schemes });
 }
@@ -82,7 +126,9 @@ function setNumber({ name, setting, value, drag }) {
 }
 
 // The formulas that were waiting for it are tried again with it.
-function takeOffer({ parameter, value = 1, changes = {} }) {
+function takeOffer({ parameter, value = 1, changes = {}, problem, plain }) {
+  if (problem) return changeProblem(problem, {}, { fresh: true });
+  if (plain) return experiment.edit(changes);
   const waiting = Object.keys(experiment.drafts).map((name) => [name, element(`${name}-box`).value]);
   const parameters = parameter && withParameter(experiment.wanted.parameters ?? shownText("parameters"), parameter, value);
   if (parameters) showValue("parameters", parameters);
@@ -94,8 +140,18 @@ function onClick(event) {
   if (!event.target.closest("#export-menu")) element("export-menu").open = false;
   if (!target || event.ctrlKey || event.metaKey || event.shiftKey) return;
   const data = target.dataset;
-  if (data.page) experiment.turnTo({ [data.page]: data.value, ...(data.page === "view" && { quantity: "" }) });
-  else if (data.scheme) toggleScheme(data.scheme);
+  if (event.detail) data.clicked = "";
+  target.onblur = () => delete data.clicked;
+  if (data.page === "view") enlarge(null);
+  if (data.page) experiment.turnTo({ [data.page]: data.value, ...(data.page === "view" && { quantity: "" }), ...(data.page === "lesson" && { step: "" }) });
+  else if (target.getAttribute("aria-disabled") === "true") data.scheme === "custom" ? openEditor("stencil") : target.focus();
+  else if (data.scheme || data.remove) toggleScheme(data.scheme ?? data.remove);
+  else if (data.only) (element("scheme-picker").open = false), choose(data.only, [data.only]);
+  else if (data.changes) experiment.edit(JSON.parse(data.changes), { restart: true });
+  else if (target.matches(".enlarge")) enlarge(target.closest(".panel"));
+  else if (target.id === "gallery-button") openGallery();
+  else if (target.id === "pin-button") experiment.turnTo({ pin: experiment.page.pin ? "" : queryOf(experiment.played) || "problem=advection" });
+  else if (target.id === "present-button" || target.id === "leave-button") present(target.id === "present-button");
   else if (data.parameter) takeOffer(data);
   else if (data.stencil) useStencil(data.stencil, data.suits);
   else if (data.toggle) experiment.edit({ [data.toggle]: target.getAttribute("aria-pressed") === "true" ? "" : "1" });
@@ -106,15 +162,11 @@ function onClick(event) {
   else if (data.paper) download(data.export, { paper: data.paper });
   else if (data.export) experiment.shown().then((settings) => download(data.export, settings));
   else if (data.copy) experiment.shown().then((played) => copy(data.copy, played, experiment.good, experiment.page));
-  else if (target.id === "copy-close") element("copy-dialog").close();
+  else if (data.close) element(data.close).close();
   else if (target.id === "theme-button") switchTheme();
   else if (target.matches(".skip")) element("main").focus(); // its #main would replace a long link
-  else if (target.getAttribute("href")?.startsWith("?") && !target.target) {
-    experiment.player.time = 0;
-    experiment.open(target.getAttribute("href") + (experiment.page.embed ? "&embed=1" : ""));
-    element("main").focus({ preventScroll: true });
-    for (const scroller of [element("main"), window]) scroller.scrollTo(0, 0);
-  } else return;
+  else if (target.getAttribute("href")?.startsWith("?") && !target.target) follow(target.getAttribute("href"));
+  else return;
   event.preventDefault();
 }
 
@@ -127,6 +179,7 @@ function onChange({ target }) {
 }
 
 function onKey(event) {
+  if (onStageKey(event, experiment.player, present)) return event.preventDefault();
   if (event.key === "Escape") element("export-menu").open = false;
   if (event.key === "Enter" && !event.shiftKey && event.target.id === "stencil-box") {
     event.preventDefault();
@@ -157,6 +210,9 @@ function start() {
   if (!element("page") || !window.dash_clientside.set_props || !window.Plotly) return setTimeout(start, 10);
   experiment = new Experiment();
   labelDashControls();
+  startChooser();
+  showMessage(null);
+  addEventListener("keyup", (event) => event.key === " " && event.target.matches("[data-clicked]") && document.body.dataset.present === "true" && event.preventDefault());
   addEventListener("click", onClick);
   addEventListener("change", onChange);
   addEventListener("keydown", onKey);
@@ -170,7 +226,7 @@ function start() {
     addEventListener(type, () => ((pointerDown = false), settling && settle()), true);
   }
   for (const id of ["problem-fold", "scheme-fold"]) {
-    element(id).querySelector("summary").addEventListener("click", () => element(id).open || setTimeout(() => experiment.ask()));
+    element(id).querySelector("summary").addEventListener("click", () => element(id).open || setTimeout(() => (element(id).scrollIntoView({ block: "start" }), experiment.ask())));
   }
   experiment.open(presentQuery(), { replace: true });
 }

@@ -18,6 +18,7 @@ with namesakes.set_aside():
     from solvers.studies.report import stability
     from solvers.studies.simulation import Result, Simulation, simulate
     from thetalab.files import compare, export
+    from thetalab.notebook import figure
 
 __all__ = [
     "Experiment",
@@ -28,6 +29,7 @@ __all__ = [
     "compare",
     "converge",
     "export",
+    "figure",
     "reproduce",
     "simulate",
     "stability",

@@ -1,12 +1,15 @@
 // The experiment lives here, in the browser: each request carries all of it.
 
-import { showForm } from "./form.mjs";
+import { dressed } from "./dress.mjs";
+import { showForm, showValue } from "./form.mjs";
 import { Channel } from "./gate.mjs";
+import { keep } from "./kept.mjs";
 import { linkTo, queryOf, readLink, writeLink } from "./link.mjs";
 import { StabilityMap } from "./map.mjs";
-import { showMessage } from "./notices.mjs";
+import { showMessage, showNotice } from "./notices.mjs";
+import { forgetNumbers } from "./numbers.mjs";
 import { Player } from "./player.mjs";
-import { markStale, showChildren, showFigures } from "./plots.mjs";
+import { markStale, redress, showChildren, showFigures } from "./plots.mjs";
 
 const element = (id) => document.getElementById(id);
 
@@ -14,7 +17,7 @@ const element = (id) => document.getElementById(id);
 const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity", "field"], boundaries: ["focus", "quantity", "field"], papers: ["paper"], lessons: ["lesson"], check: [] };
 const FOLLOWS_A_DRAG = ["analysis", "boundaries"];
 const IGNORES_SETTINGS = ["papers", "lessons"];
-const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu", "tableau", "limiter"];
+export const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu", "tableau", "limiter"];
 
 export class Experiment {
   constructor() {
@@ -26,11 +29,32 @@ export class Experiment {
     this.upload = "";
     this.weights = {};
     this.filled = {}; // for each view, what its panels show
-    this.player = new Player();
+    this.player = new Player(dressed);
     this.map = new StabilityMap((changes) => this.edit(changes));
     this.run = new Channel("run", (...heard) => this.onRun(...heard));
     this.view = new Channel("view", (...heard) => this.onView(...heard));
     this.typing = new Channel("typing", (answer) => showChildren(answer.children));
+    this.pins = new Channel("pin", (...heard) => this.onPin(...heard));
+    addEventListener("redress", () => (redress(), this.player.run && this.player.redraw()));
+  }
+
+  // Fetches the pinned run, unless the player has it.
+  showPin() {
+    const { pin = "", field = "" } = this.page;
+    const wanted = pin && JSON.stringify([pin, field]);
+    element("pin-button").setAttribute("aria-pressed", Boolean(pin));
+    element("pin-button").textContent = pin ? "Unpin" : "Pin";
+    if (wanted === (this.pinned ?? "")) return;
+    this.pinned = wanted;
+    this.player.pin(null);
+    if (pin) this.pins.send(() => ({ pin, field }));
+  }
+
+  onPin({ animation, refused, barred }, { pin }) {
+    if (pin !== this.page.pin) return;
+    if (animation) return this.player.pin(animation);
+    this.turnTo({ pin: "" });
+    showNotice((refused ?? barred).text);
   }
 
   get viewName() {
@@ -38,15 +62,18 @@ export class Experiment {
   }
 
   // Opens a link. What is wrong in it is named and left out.
-  open(search, { replace = false } = {}) {
+  open(search, { replace = false, restart = false } = {}) {
     const { settings, page } = readLink(search);
     this.badView = page.view && !Object.hasOwn(PAGE_INPUTS, page.view) ? page.view : null;
     if (this.badView) delete page.view;
     [this.wanted, this.page, this.refusedNames, this.drafts] = [settings, page, [], {}];
-    if (settings.problem === "custom" || settings.pde) element("problem-fold").open = true;
-    if (settings.stencil) element("scheme-fold").open = true;
+    element("problem-fold").open = (settings.problem === "custom" || Boolean(settings.pde)) && !page.lesson;
+    element("scheme-fold").open = Boolean(settings.stencil);
+    showNotice("");
+    forgetNumbers();
     this.showPage();
-    this.ask({ lenient: true, replace });
+    this.typed = false;
+    this.ask({ lenient: true, replace, restart });
   }
 
   edit(changes, options = {}) {
@@ -59,6 +86,8 @@ export class Experiment {
       if (user && this.weights[this.focus] !== name) this.page.focus = user;
     }
     if ("problem" in changes) this.drafts = {};
+    else if (FORMULAS.some((name) => name in changes)) this.typed = true;
+    if (!("problem" in changes)) showNotice("");
     this.refusedNames = this.refusedNames.filter((name) => !(name in changes));
     this.ask(options);
   }
@@ -76,7 +105,11 @@ export class Experiment {
   }
 
   showPage() {
-    Object.assign(document.body.dataset, { view: this.viewName, embed: this.page.embed === "1" });
+    const [{ dataset }, present] = [document.body, String(this.page.present === "1")];
+    const changed = (dataset.present ?? "false") !== present;
+    Object.assign(dataset, { view: this.viewName, embed: this.page.embed === "1", present, inLesson: Boolean(this.page.lesson) });
+    if (changed) dispatchEvent(new Event("redress"));
+    this.showPin();
     for (const part of document.querySelectorAll("[data-views]")) {
       part.hidden = !part.dataset.views.split(" ").includes(this.viewName);
     }
@@ -87,8 +120,8 @@ export class Experiment {
   }
 
   pageInputs() {
-    const { focus = "", paper = "", lesson = "", quantity = "", field = "" } = this.page;
-    return { view: this.viewName, focus, paper, lesson, quantity, field };
+    const { focus = "", paper = "", lesson = "", quantity = "", field = "", step = "", pin = "" } = this.page;
+    return { view: this.viewName, focus, paper, lesson, quantity, field, step, pin };
   }
 
   // Options: drag, lenient, replace (in the history), fallback (redraw the last good settings).
@@ -117,6 +150,7 @@ export class Experiment {
     if (request.drag || request.fallback) return;
     this.good ??= {};
     this.complaint = complaint;
+    if (this.typed) this.keep();
     this.refusedNames = Object.keys({ ...this.good, ...this.wanted }).filter((name) => this.good[name] !== this.wanted[name]);
     if (this.player.run?.still || this.shownView !== this.viewName) this.ask({ fallback: true });
   }
@@ -131,13 +165,16 @@ export class Experiment {
     if (answer.barred) return this.onBarred(answer.barred);
     if (answer.refused) return newest && this.onRefusal(answer.refused, request);
     if (request.view !== this.viewName) return;
+    this.player.pinLabel = answer.pinned;
+    if (request.restart && answer.animation) this.player.restart();
     if (answer.animation) this.player.load(answer.animation);
     [this.good, this.shownView] = [answer.settings, request.view];
     this.played = answer.played ?? answer.settings;
     const current = newest && !request.fallback;
     if (current) {
       [this.wanted, this.refusedNames] = [{ ...answer.settings }, []];
-      this.report(answer.leftOut);
+      this.report(answer.leftOut, request.settings);
+      if (this.typed) this.keep();
     }
     this.fill(Boolean(request.drag));
     if (answer.map) [this.map.key, this.weights, this.focus] = [answer.map.key, answer.weights, answer.focus];
@@ -156,14 +193,28 @@ export class Experiment {
     }
   }
 
-  report(leftOut) {
+  // What is in the boxes, good or not, for when the user comes back to this problem.
+  keep() {
+    const drafts = Object.keys(this.drafts).map((name) => [name, element(`${name}-box`).value]);
+    const problem = this.wanted.problem ?? (this.wanted.pde ? "custom" : "advection");
+    keep(problem, { ...this.wanted, ...Object.fromEntries(drafts) });
+    if (this.wanted.stencil) keep("stencil", this.wanted.stencil);
+  }
+
+  report(leftOut, asked) {
     const views = Object.keys(PAGE_INPUTS).join(", ");
-    const fault = leftOut ?? (this.badView && { text: `view: must be one of ${views}`, dropped: ["view"] });
+    const fault = leftOut ?? (this.badView && { text: `view: must be one of ${views}`, more: "Left out: view", dropped: [] });
     this.badView = null;
     const [draft] = Object.values(this.drafts);
     const followed = (complaint, more) => ({ ...complaint, text: `${complaint.text.replace(/\.$/, "")}. ${more}.` });
-    if (fault) showMessage({ ...followed(fault, `Left out: ${fault.dropped.join(", ")}`), mended: true });
-    else showMessage(draft && followed(draft, "The last good formula is in use"));
+    // A formula that was left out stays in its box, to be mended.
+    const mendable = fault && FORMULAS.includes(fault.setting) && fault.dropped.includes(fault.setting);
+    if (mendable) {
+      this.drafts[fault.setting] = fault;
+      showValue(fault.setting, asked[fault.setting]);
+    }
+    if (fault) showMessage({ ...followed(fault, fault.more), mended: !mendable });
+    else showMessage(draft && { ...followed(draft, "The last good formula is in use"), waiting: true });
   }
 
   // The settings of the run on screen, once the newest edit has had its answer.

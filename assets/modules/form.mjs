@@ -1,5 +1,6 @@
 // Keeps the controls showing what the server made of the settings.
 
+import { showSchemes } from "./chooser.mjs";
 import { showNumbers } from "./numbers.mjs";
 
 const EDITORS = ["stencil", "pde"];
@@ -25,6 +26,8 @@ function put(id, value) {
 
 export function showValue(name, text) {
   if (EDITORS.includes(name)) element(`${name}-box`).value = text;
+  // A slider's box is narrow. The link keeps every digit.
+  else if (element(`${name}-slider`)) put(`${name}-box`, text.length > 7 && Number(text) < 1e6 ? String(Number(Number(text).toPrecision(5))) : text);
   else if (element(`${name}-box`)) put(`${name}-box`, text);
   const select = element(`${name}-select`);
   if (select) select.value = [...select.options].some(({ value }) => value === text) ? text : "";
@@ -49,13 +52,7 @@ function showChoices(form) {
   }
   showNumbers(form.numbers);
   chosen = form.values.schemes.split(",");
-  for (const chip of all("[data-scheme]")) {
-    const { objection, summary, hidden } = form.schemes[chip.dataset.scheme];
-    chip.setAttribute("aria-pressed", chosen.includes(chip.dataset.scheme));
-    chip.hidden = hidden;
-    chip.disabled = Boolean(objection);
-    chip.title = objection ?? summary;
-  }
+  showSchemes(form.schemes, chosen);
 }
 
 // `current` is false when the user has already moved on, and values must not be put back.

@@ -1,6 +1,6 @@
 // The URL holds the whole experiment.
 
-const PAGE_KEYS = ["view", "focus", "embed", "paper", "lesson", "quantity", "field"];
+const PAGE_KEYS = ["view", "focus", "embed", "paper", "lesson", "quantity", "field", "present", "pin", "step"];
 const LONGEST_QUERY = 2000; // characters that any server or proxy will take
 
 // A longer query goes after a #, which a browser keeps to itself.

@@ -1,5 +1,6 @@
 // The stability map. Its marker is made of shapes, which move without the heatmap being drawn again.
 
+import { dressed } from "./dress.mjs";
 import { draw } from "./plots.mjs";
 
 const INK = "#1c2430";
@@ -35,7 +36,8 @@ export class StabilityMap {
 
   // Asked to move a shape, Plotly draws the whole heatmap again, which takes several frames.
   move(shapes) {
-    this.plot.layout.shapes = shapes;
+    this.plot.figure.layout.shapes = shapes;
+    this.plot.layout.shapes = dressed(this.plot, this.plot.figure).layout.shapes;
     const { xaxis, yaxis } = this.plot._fullLayout;
     const at = (x, y) => `${xaxis._offset + xaxis.l2p(x)},${yaxis._offset + yaxis.l2p(y)}`;
     const [{ x0, y0, x1, y1 }, , { xanchor, yanchor, x1: r }] = shapes;

@@ -44,6 +44,8 @@ function paint(range) {
   range.style.setProperty("--share", `${(100 * (range.value - range.min)) / (range.max - range.min)}%`);
 }
 
+export const forgetNumbers = () => rows.clear();
+
 export function showNumbers(numbers) {
   const keys = numbers.map(({ setting, name }) => `${setting} ${name}`);
   for (const key of [...rows.keys()]) if (!keys.includes(key)) rows.delete(key);

@@ -1,4 +1,7 @@
-// Plays a run's frames. It imports nothing, so the offline export can carry it as it is.
+// Plays a run's frames. The offline export carries it, with the two modules that it imports.
+
+import { clipped, curvesOf, heldStops, nearestFrame, outline, unpacked } from "./frames.mjs";
+import { showLegend } from "./legend.mjs";
 
 const FRAME_RATE = 30;
 const SHORTEST_LOOP = 4; // seconds
@@ -17,38 +20,20 @@ const CONTROLS = `
     ${[0.1, 0.25, 0.5, 1, 2, 4].map((s) => `<option value="${s}" ${s === 1 ? "selected" : ""}>${s}×</option>`).join("")}
   </select>`;
 
-function decoded(text, Type) {
-  const binary = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return new Type(bytes.buffer);
-}
-
-// Every half-precision number, by its bits.
-const HALVES = Float32Array.from({ length: 65536 }, (_, bits) => {
-  const exponent = (bits >> 10) & 31;
-  const fraction = (bits & 1023) / 1024;
-  const size = exponent === 31 ? NaN : exponent ? (1 + fraction) * 2 ** (exponent - 15) : fraction * 2 ** -14;
-  return bits >> 15 ? -size : size;
-});
-
-const unpacked = ({ size, exact, scales, errors }) => ({
-  size,
-  exact: exact && decoded(exact, Float32Array),
-  scales: decoded(scales, Float64Array),
-  errors: decoded(errors, Uint16Array),
-});
 const axisOf = (trace) => trace.yaxis.replace("y", "yaxis");
 const element = (id) => document.getElementById(id);
 
 export class Player {
-  constructor() {
+  // `dress` fits a figure to the page.
+  constructor(dress = (plot, figure) => figure) {
+    this.dress = dress;
     element("playback").innerHTML = CONTROLS;
     this.plot = element("solution-plot");
     this.run = null;
     this.time = 0;
     this.frame = -1;
     this.zoom = {};
+    this.hidden = new Set();
     this.restUntil = 0;
     this.setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
 
@@ -93,13 +78,39 @@ export class Player {
     const loop = Math.max(SHORTEST_LOOP, run.times.length / FRAME_RATE) / element("speed-select").value;
     this.time = this.time >= last ? first : Math.min(last, this.time + ((last - first) * seconds) / loop);
     if (this.time === last) this.restUntil = now + REST_AT_END / element("speed-select").value ** 2;
-    const frame = this.nearest(this.time);
+    const frame = nearestFrame(run, this.time);
     if (frame !== this.frame) this.show(frame);
   }
 
-  nearest(time) {
-    const gaps = this.run.times.map((t) => Math.abs(t - time));
-    return gaps.indexOf(Math.min(...gaps));
+  // Plays from the start; or, where motion is not wanted, shows the end.
+  restart() {
+    const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+    this.setPlaying(!calm);
+    this.time = calm ? Infinity : 0;
+  }
+
+  // The pinned run, or none. Its axes are held for as long as they suit the run on screen.
+  pin(packed) {
+    this.ghost = packed && unpacked(packed);
+    if (this.run) this.redraw();
+  }
+
+  get haunted() {
+    const [own, ghost] = [this.run, this.ghost].map((run) => run?.figure.layout);
+    return Boolean(ghost) && this.ghost.panes.length === this.run.panes.length && overlaps(ghost.xaxis, own.xaxis);
+  }
+
+  get figure() {
+    const { data, layout } = this.run.figure;
+    if (!this.haunted) return { data, layout };
+    const ghosts = this.ghost.figure.data.map((trace) => ({
+      ...trace,
+      name: `${trace.name}, pinned`,
+      opacity: 0.35,
+      showlegend: false,
+      visible: trace.name !== this.ghost.figure.data[0].name,
+    }));
+    return { data: [...data, ...ghosts], layout: this.ghost.figure.layout };
   }
 
   // Takes a new run at the same playback time and zoom.
@@ -116,13 +127,9 @@ export class Player {
     const sameFrame = old && axes.every((name) => old.figure.layout[name] && overlaps(old.figure.layout[name], layout[name]));
     if (!sameFrame || old.morePanes.length !== packed.morePanes.length) this.zoom = {};
     if (sameFrame && packed.still) for (const name of axes) layout[name].range = old.figure.layout[name].range;
-    this.run = {
-      ...packed,
-      panes: [packed, ...packed.morePanes].map(unpacked),
-      gaps: packed.gaps && unpacked(packed.gaps),
-      indices: packed.indices && decoded(packed.indices, Uint32Array),
-    };
-    this.frame = this.nearest(this.time);
+    this.run = unpacked(packed);
+    this.time = Math.min(this.time, 1e300);
+    this.frame = this.time > packed.times.at(-1) ? packed.times.length - 1 : nearestFrame(this.run, this.time);
     if (!packed.still) {
       this.time = Math.max(packed.times[0], Math.min(this.time, packed.times.at(-1)));
       element("scrubber").max = packed.times.length - 1;
@@ -135,22 +142,14 @@ export class Player {
   }
 
   curves(frame) {
-    const { points, times, panes, gaps, indices, known, measured, left, dx, figure } = this.run;
-    const start = frame * points;
-    const x = Array.from({ length: points }, (_, j) => left + dx * (indices ? indices[start + j] : j));
-    const nothing = x.map(() => null);
-    const errorsOf = ({ errors, scales }) =>
-      measured.map((_, scheme) => {
-        const row = scheme * times.length + frame;
-        return x.map((_, j) => HALVES[errors[row * points + j]] * scales[row]);
-      });
-    const errors = panes.map(errorsOf);
-    const [first, ...more] = panes.map(({ exact, size }, k) => {
-      const base = x.map((_, j) => exact[start + j] * size);
-      return [known[frame] ? base : nothing, ...errors[k].map((gap) => gap.map((value, j) => base[j] + value))];
-    });
-    const below = (gaps ? errorsOf(gaps) : errors[0]).map((gap, scheme) => (known[frame] && measured[scheme] ? gap : nothing));
-    return [...first, ...below, ...more.flat()].map((y, k) => ({ x, y: clipped(y, figure.layout[axisOf(figure.data[k])]) }));
+    const { data, layout } = this.figure;
+    const found = curvesOf(this.run, frame);
+    if (this.haunted) {
+      const [time, { times }] = [this.run.times[frame], this.ghost];
+      const over = time > times.at(-1) + (times[1] - times[0]) / 2;
+      found.push(...curvesOf(this.ghost, nearestFrame(this.ghost, time)).map(({ x, y }) => ({ x, y: over ? x.map(() => null) : y })));
+    }
+    return found.map(({ x, y }, k) => ({ x, y: clipped(y, layout[axisOf(data[k])]) }));
   }
 
   // Plotly misplaces a subplot that is laid out while a frame is being animated, so wait for that.
@@ -160,12 +159,12 @@ export class Player {
     await this.animating;
     this.redrawing = false;
     const curves = this.curves(this.frame);
-    const { data, layout } = structuredClone(this.run.figure);
+    const { data, layout } = this.dress(this.plot, structuredClone(this.figure));
+    showLegend(this.run.figure.data, this.hidden, () => this.redraw());
     for (const [name, range] of Object.entries(this.zoom)) layout[name].range = [...range];
     const first = !this.plot.data;
     this.plot.classList.remove("sketched");
-    const hidden = (this.plot.data ?? []).filter((trace) => trace.visible === "legendonly").map((trace) => trace.name);
-    data.forEach((trace, k) => Object.assign(trace, curves[k], hidden.includes(trace.name) && { visible: "legendonly" }));
+    data.forEach((trace, k) => Object.assign(trace, curves[k], this.hidden.has(trace.name) && { visible: false }));
     Plotly.react(this.plot, data, { ...layout, width: this.plot.clientWidth, height: this.plot.clientHeight }, CONFIG);
     if (first) {
       this.plot.on("plotly_relayout", (change) => this.noteZoom(change));
@@ -178,6 +177,7 @@ export class Player {
     this.frame = frame;
     if (this.redrawing) return;
     const curves = this.curves(frame);
+    if (curves.length !== this.plot.data?.length) return this.redraw();
     const moving = (this.playing && !this.held) || this.run.still;
     // Plotly's hover labels come from the last frame that it drew itself.
     if (!this.plot.classList.toggle("sketched", Boolean(moving && !this.animating && this.sketch(curves)))) {
@@ -194,8 +194,9 @@ export class Player {
   sketch(curves) {
     const { _fullData: traces, _fullLayout: layout } = this.plot;
     return curves.every(({ x, y }, k) => {
+      if (traces[k].visible !== true) return true;
       const path = this.plot.querySelector(`.trace${traces[k].uid} path.js-line`);
-      const absent = traces[k].visible !== true || !Number.isFinite(y[0]);
+      const absent = !Number.isFinite(y[0]);
       const [across, up] = [layout.xaxis, layout[axisOf(traces[k])]];
       Object.assign(this.plot.data[k], { x, y });
       path?.setAttribute("d", absent ? "" : outline(x.map((v) => across.l2p(v)), y.map((v) => up.l2p(v))));
@@ -204,7 +205,7 @@ export class Player {
   }
 
   label() {
-    const { times, steps, lastStep, stops, still, points, gridPoints } = this.run;
+    const { times, steps, lastStep, still, points, gridPoints } = this.run;
     const time = times[this.frame];
     const clock = `t = ${time >= 1000 ? time.toFixed(0) : time.toPrecision(4)}`;
     element("clock").textContent = `${clock} · step ${steps[this.frame]}/${lastStep}`;
@@ -212,7 +213,10 @@ export class Player {
     element("scrubber").setAttribute("aria-valuetext", clock);
     if (!still) element("scrubber").value = this.frame;
     element("zoom-button").hidden = !Object.keys(this.zoom).length;
-    const labels = stops.filter((stop) => stop.time <= time * (1 + 1e-12)).map((stop) => [stop.text, "stop"]);
+    const held = heldStops(this.run, this.frame);
+    const labels = held.map((stop) => [`${stop.text} · held at step ${stop.step}`, "stop"]);
+    if (held.length > 2) labels.splice(0, held.length, [`${held.length} schemes diverged · each is held at its last readable step`, "stop"]);
+    if (this.ghost) labels.unshift([this.haunted ? `Ghosts: ${this.pinLabel ?? "pinned"}` : "The pinned run is of another problem", "pinned"]);
     if (points < gridPoints) labels.push([`${points} of ${gridPoints} points drawn`, "thinned"]);
     if (String(labels) === this.labels) return;
     this.labels = String(labels);
@@ -232,28 +236,6 @@ export class Player {
     this.zoom = {};
     this.redraw();
   }
-}
-
-// An SVG path through the points, leaving out those within a tenth of a pixel of a straight run.
-function outline(x, y) {
-  let path = `M${x[0]},${y[0]}`;
-  let [from, low, high] = [0, -Infinity, Infinity];
-  for (let j = 1; j < x.length; j++) {
-    const slope = (y[j] - y[from]) / (x[j] - x[from]);
-    if (!(slope >= low && slope <= high)) {
-      [from, low, high] = [j - 1, -Infinity, Infinity];
-      path += `L${x[from]},${y[from]}`;
-    }
-    low = Math.max(low, (y[j] - 0.1 - y[from]) / (x[j] - x[from]));
-    high = Math.min(high, (y[j] + 0.1 - y[from]) / (x[j] - x[from]));
-  }
-  return `${path}L${x.at(-1)},${y.at(-1)}`;
-}
-
-// A dashed line that runs far out of the frame is very slow to paint.
-function clipped(values, { range: [low, high] }) {
-  const room = 3 * (high - low);
-  return values.map((y) => (y === null ? y : y > high + room ? high + room : y < low - room ? low - room : y));
 }
 
 // Whether two axes cover much the same stretch.

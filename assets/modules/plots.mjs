@@ -1,5 +1,7 @@
 // Puts the server's children and figures on the page, and saves figures as pictures.
 
+import { dressed } from "./dress.mjs";
+
 const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
 const shownChildren = new Map();
 const wanted = new Map(); // figures that wait for their element, or for their turn
@@ -17,10 +19,16 @@ const resizer = new ResizeObserver((entries) => {
 
 export function draw(plot, figure) {
   const size = { width: plot.clientWidth || 400, height: plot.clientHeight || 300 };
-  Plotly.react(plot, figure.data, { ...figure.layout, ...size }, CONFIG);
+  const { data, layout } = dressed(plot, figure);
+  plot.figure = figure;
+  Plotly.react(plot, data, { ...layout, ...size }, CONFIG);
   plot.setAttribute("aria-label", figure.summary);
   plot.classList.remove("stale");
   resizer.observe(plot);
+}
+
+export function redress() {
+  for (const plot of document.querySelectorAll(".plot")) if (plot.figure && plot.offsetWidth) draw(plot, plot.figure);
 }
 
 // One figure a turn, so that a page of them does not freeze the controls.
@@ -48,7 +56,7 @@ export function showChildren(children = {}) {
     if (shownChildren.get(id) !== text) {
       const focused = element(id).contains(document.activeElement) && document.activeElement;
       dash_clientside.set_props(id, { children: content });
-      if (focused) setTimeout(refocus, 50, element(id), { ...focused.dataset });
+      if (focused) setTimeout(refocus, 50, element(id), focused.dataset.value ?? focused.dataset.remove);
     }
     shownChildren.set(id, text);
     element(id).classList.remove("stale");
@@ -56,10 +64,10 @@ export function showChildren(children = {}) {
 }
 
 // A keyboard user keeps their place when the button they pressed is rebuilt.
-function refocus(parent, data) {
+function refocus(parent, value) {
   if (document.activeElement !== document.body) return;
-  const same = (button) => JSON.stringify({ ...button.dataset }) === JSON.stringify(data);
-  [...parent.querySelectorAll("button")].find(same)?.focus();
+  const buttons = [...parent.querySelectorAll("button")];
+  (buttons.find(({ dataset }) => (dataset.value ?? dataset.remove) === value) ?? buttons[0])?.focus({ preventScroll: true });
 }
 
 // Numbers from other settings must not pass for current ones.

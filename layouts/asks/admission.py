@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from solvers.errors import BudgetError, InputError, SettingError, quoted
 from solvers.experiment import Experiment, SchemeError
@@ -85,11 +85,18 @@ def salvaged(
             if not settings:
                 raise
             first = first or error
-            if isinstance(error, SchemeError) and "schemes" in settings:
-                chosen = read_settings({"schemes": settings["schemes"]})["schemes"]
-                if rest := [id for id in chosen if id != error.scheme]:
-                    settings["schemes"] = rest
-                    dropped.append(error.scheme)
+            unsuited = error.scheme if isinstance(error, SchemeError) else None
+            if isinstance(error, SettingError) and error.setting == "stencil":
+                with suppress(InputError):  # a text that can be read is kept for another problem
+                    read_settings({"stencil": settings.get("stencil")})
+                    unsuited = "custom"
+            chosen = str(settings.get("schemes") or "").lower().replace(" ", "").split(",")
+            if isinstance(settings.get("schemes"), list | tuple):
+                chosen = list(read_settings({"schemes": settings["schemes"]})["schemes"])
+            if unsuited in chosen:
+                dropped.append(unsuited)
+                if rest := [id for id in chosen if id and id != unsuited]:
+                    settings["schemes"] = ",".join(rest)
                     continue
             name = _culprit(error, settings)
             del settings[name]

@@ -22,6 +22,8 @@ class Ask:
     lesson: str = ""
     quantity: str = ""  # of a space–time picture
     field: str = ""  # the one shown, or "all"
+    step: str = ""  # of the lesson, from 1
+    pin: str = ""  # the pinned run's query
     stage: int = 0  # of a view that fills in piece by piece
     drag: bool = False  # a slider is moving: answer with one frame
     at: float = 0.0  # the playback time

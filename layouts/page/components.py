@@ -62,11 +62,14 @@ def save_buttons(id: str) -> html.Span:
     return html.Span(buttons, className="save")
 
 
-def panel(title: Any, *body: Any, tools: Sequence[Any] = (), **props: Any) -> html.Section:
+def panel(
+    title: Any, *body: Any, tools: Sequence[Any] = (), enlarges: bool = True, **props: Any
+) -> html.Section:
     props["className"] = f"panel {props.get('className', '')}".strip()
-    return html.Section(
-        [html.Div([html.H2(title), *tools], className="panel-head"), *body], **props
-    )
+    state = attributes(aria_label="Enlarge this card", aria_pressed="false")
+    enlarge = [html.Button(className="enlarge", title="Enlarge", **state)] * enlarges
+    head = html.Div([html.H2(title), *tools, *enlarge], className="panel-head")
+    return html.Section([head, *body], **props)
 
 
 def plot_panel(title: Any, id: str, /, *below: Any, **props: Any) -> Any:

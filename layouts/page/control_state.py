@@ -10,7 +10,8 @@ from solvers.experiment import Experiment, SchemeError
 from solvers.experiment.methods import devices_for
 from solvers.experiment.settings import SETTINGS, defaults_of, written
 from solvers.problems.catalogue import PROBLEMS
-from solvers.schemes import LABELS, SCHEME_IDS, SCHEMES
+from solvers.problems.survey import survey
+from solvers.schemes import LABELS, SCHEME_IDS
 
 # Setting: its symbol, its name, and its slider's end and step.
 DEVICES = {
@@ -52,11 +53,19 @@ def _hints(experiment: Experiment) -> dict[str, str]:
 
     def taken(name: str, value: float) -> str:
         asked = getattr(experiment, name)
+        if name != timing.set_by and not math.isclose(value, asked, rel_tol=2e-2):
+            return f"{'r' if name == 'cfl' else 'CFL'} sets the step: {value:.3g} taken, "
         return "" if math.isclose(value, asked, rel_tol=5e-4) else f"{value:.4g} taken, "
 
+    def driven(name: str, *more: str) -> str:
+        names = dict.fromkeys(m.scheme.name for m in experiment.methods if name in m.scheme.reads)
+        return ", ".join([*names, *more])
+
     return {
-        "theta1": f"θ₂ = {0.25 / experiment.theta1:.4g}",
-        "theta_o": f"θₑ = {1 - experiment.theta_o:.4g}",
+        "theta": driven("theta"),
+        "theta1": driven("theta1", f"θ₂ = {0.25 / experiment.theta1:.3g}"),
+        "theta_o": driven("theta_o", f"θₑ = {1 - experiment.theta_o:.3g}"),
+        "iterations": driven("iterations"),
         "cfl": (taken("cfl", timing.cfl) + f"β = {timing.cfl / 2:.4g}" * plain).strip(", "),
         "r": (taken("r", timing.r) + f"γ = {2 * timing.r:.4g}" * plain).strip(", "),
         "n": f"Δx = {timing.dx:.4g}",
@@ -132,6 +141,9 @@ def _numbers(experiment: Experiment) -> list[Json]:
         for name, (symbol, words, end, tick) in DEVICES.items()
         if name in _devices(experiment)
     ]
+    size = float(f"{survey(experiment.equation, experiment.n).scales[0] / 20:.0e}")
+    noise = {"name": "noise", "setting": "noise", "value": experiment.noise, "label": "noise"}
+    devices.append(noise | {"range": [0, size, size / 100], "device": True})
     return [step] * (experiment.dt is not None) + found + devices
 
 
@@ -155,31 +167,16 @@ def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
     for name, (_, choices) in SELECTS.items():
         said = [(value, text) for value, text in choices if value != "typed" and "," not in value]
         state["hints"][name] = _reasons({text: options[name][value] for value, text in said})
-    state["hints"]["schemes"] = _reasons(
-        {
-            LABELS[id][0]: reason
-            for id, reason in objections.items()
-            if id in SCHEMES and not SCHEMES[id].partitioned  # its chip shows only where it applies
-        }
-    )
     problem = PROBLEMS[experiment.problem]
     edited = set(experiment.settings()) & (
         set(BOXES) - {*ELSEWHERE, "parameters"} | {"boundary", "pde"}
     )
     state["hints"]["problem"] = "Edited." if edited and problem.id != "custom" else problem.summary
-    schemes = {
-        id: {
-            "objection": reason,
-            "summary": LABELS[id][1],
-            "hidden": bool(reason) and id in SCHEMES and SCHEMES[id].partitioned,
-        }
-        for id, reason in objections.items()
-    }
     return state | {
         "hidden": _hidden(experiment, every_scheme),
         "ranges": _ranges(experiment),
         "options": options,
-        "schemes": schemes,
+        "schemes": objections,
         "numbers": _numbers(experiment),
         "placeholders": _placeholders(experiment),
     }

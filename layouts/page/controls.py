@@ -4,10 +4,11 @@ from typing import Any
 
 from dash import dcc, html
 
-from layouts.page.components import attributes, select, swatch
+from layouts.page.chooser import chooser
+from layouts.page.components import attributes, select
 from solvers.experiment.settings import SETTINGS
 from solvers.problems.catalogue import PROBLEMS
-from solvers.schemes import LABELS, SCHEME_IDS, SCHEMES
+from solvers.schemes import SCHEMES
 from solvers.schemes.limiters import LIMITERS
 from solvers.schemes.typed.examples import EXAMPLES
 from solvers.space.closures import CLOSURES
@@ -131,11 +132,6 @@ def _limiter() -> html.Div:
     )
 
 
-def _chip(id: str) -> html.Button:
-    state = attributes(data_scheme=id, aria_pressed="false")
-    return html.Button([swatch(id), LABELS[id][0]], className="chip", **state)
-
-
 def _fold(id: str, title: str, *children: Any) -> html.Details:
     return html.Details([html.Summary(title), *children], id=id, className="fold")
 
@@ -156,21 +152,17 @@ def controls() -> html.Aside:
         _control(
             "problem",
             html.Label("Problem", htmlFor="problem-select", className="heading"),
-            select("problem", "Problem", problems),
+            html.Div(
+                [
+                    select("problem", "Problem", problems),
+                    html.Button("Gallery", id="gallery-button"),
+                ],
+                className="beside",
+            ),
             html.Div(id="equation", className="equation"),
             _hint("problem"),
         ),
-        _control(
-            "schemes",
-            html.Span("Schemes", id="schemes-label", className="heading"),
-            html.Div(
-                [_chip(id) for id in SCHEME_IDS],
-                className="chips",
-                role="group",
-                **attributes(aria_labelledby="schemes-label"),
-            ),
-            _hint("schemes"),
-        ),
+        _control("schemes", *chooser()),
         html.Div(
             [*map(_slider, SLIDERS), html.Div(id="parameter-sliders", className="contents")],
             className="sliders",

@@ -8,8 +8,9 @@ from dash import dcc, html
 from layouts.asks.protocol import View
 from layouts.page.components import attributes
 from layouts.page.controls import controls
+from layouts.page.examples import gallery, way_in
 
-CHANNELS = ("run", "view", "typing")  # apart, so that a slow table never holds up the animation
+CHANNELS = ("run", "view", "typing", "pin")  # apart, so that a table never holds up the animation
 
 MENU = {
     "Copy": {
@@ -56,6 +57,7 @@ def _header(tabs: Mapping[str, View]) -> html.Header:
         [
             html.H1([html.I("θ"), "-Lab"]),
             html.Nav(links, **attributes(aria_label="Views")),
+            html.Button("Present", id="present-button", title="For a projector (P)"),
             _export_menu(),
             theme,
         ]
@@ -72,7 +74,12 @@ def _copy_dialog() -> html.Dialog:
                 readOnly="readOnly",
                 **attributes(aria_label="Text to copy"),
             ),
-            html.Button("Close", id="copy-close", className="primary"),
+            html.Button(
+                "Close",
+                id="copy-close",
+                className="primary",
+                **attributes(data_close="copy-dialog"),
+            ),
         ],
         id="copy-dialog",
         **attributes(aria_label="Copy"),
@@ -92,7 +99,7 @@ def page(tabs: Mapping[str, View], player: Any, patience: float) -> html.Div:
         for id, view in tabs.items()
     ]
     main = html.Main(
-        [html.Div(id="lesson-strip"), html.Div([player, *views], id="panels")],
+        [html.Div(id="lesson-strip"), way_in(), html.Div([*player, *views], id="panels")],
         id="main",
         tabIndex="-1",
     )
@@ -105,10 +112,12 @@ def page(tabs: Mapping[str, View], player: Any, patience: float) -> html.Div:
             main,
             html.A("Open in θ-Lab", id="open-full", href="?", target="_blank"),
             html.Div(
-                [html.Div(id="connection", role="status"), html.Div(id="message", role="alert")],
+                [html.Div(id="connection", role="status"), html.Div(id="notice", role="status")],
                 className="toasts",
             ),
             _copy_dialog(),
+            gallery(),
+            html.Button("Leave", id="leave-button", title="Leave present mode (Esc)"),
             *stores,
         ],
         id="page",

@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from urllib.parse import parse_qsl
 
 import numpy as np
 
 from layouts.asks.admission import (
     Busy,
-    Refusal,
     admitted,
     experiment_from,
     frames_within,
@@ -15,45 +16,26 @@ from layouts.asks.admission import (
 )
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, View
-from layouts.page.components import field_buttons, note
+from layouts.figures.style import together
+from layouts.page.chooser import chosen_chips
+from layouts.page.complaints import complaint, left_out
+from layouts.page.components import field_buttons
 from layouts.page.control_state import form
 from layouts.page.equations import equation_line, preview, typeset_formulas
 from layouts.views.lab.animation import animation, frames_wanted, still, still_run
+from layouts.views.lab.notes import run_notes
+from layouts.views.lab.pin import differences, pin_fault
 from layouts.views.lab.stability_map import stability_map, verdict_list
 from layouts.views.lessons.view import strip
 from layouts.views.tabs import VIEWS
 from solvers.errors import InputError, SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.experiment.settings import written
-from solvers.problems.names import Undefined
 from solvers.studies.budget import run_cost
-from solvers.studies.simulation import simulate
-from solvers.studies.verdict import Verdict
+from solvers.studies.simulation import Simulation, simulate
 
 LOG = logging.getLogger("thetalab")
 UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."
-
-
-def _offers(error: InputError) -> list[Json]:
-    """Buttons that mend the fault."""
-    if isinstance(error, Undefined):
-        likely = {f"{error.name} = {meaning}": meaning for meaning in error.likely}
-        return [
-            {"label": label, "parameter": error.name, "value": value}
-            for label, value in (likely | {f"Add a slider for {error.name}": 1}).items()
-        ]
-    if isinstance(error, SettingError) and error.offer:
-        return [{"label": f"Use {error.offer}", "changes": {error.setting: error.offer}}]
-    return []
-
-
-def complaint(error: InputError) -> Json:
-    return {
-        "text": str(error),
-        "setting": error.setting if isinstance(error, SettingError) else None,
-        "command": error.command if isinstance(error, Refusal) else None,
-        "offers": _offers(error),
-    }
 
 
 def _guarded(work: Callable[[Ask, Hosting], Json], request: object, hosting: Hosting) -> Json:
@@ -63,7 +45,8 @@ def _guarded(work: Callable[[Ask, Hosting], Json], request: object, hosting: Hos
     except Busy:
         return {"busy": True}
     except InputError as error:
-        return {"refused": complaint(error)}
+        settings = request.get("settings") if isinstance(request, dict) else None
+        return {"refused": complaint(error, settings if isinstance(settings, dict) else {})}
     except Exception:
         LOG.exception("A request failed")
         return {"refused": complaint(InputError(UNEXPECTED))}
@@ -75,60 +58,89 @@ def _view(ask: Ask) -> View:
     return VIEWS[ask.view]
 
 
-def _played(
-    ask: Ask, experiment: Experiment, hosting: Hosting
-) -> tuple[Json, list[Verdict], list[str]]:
+def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, Simulation]:
     frames = frames_within(
         experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment, ask.field)
     )
     with admitted(experiment, run_cost(experiment, frames), hosting.budget):
-        if ask.drag:
-            run = still_run(experiment, ask.at)
-            return still(run, ask.field), run.verdicts, []
-        run = simulate(experiment, frames)
-        return animation(run, ask.field), run.verdicts, list(run.notes)
+        run = still_run(experiment, ask.at) if ask.drag else simulate(experiment, frames)
+        _ = run.verdicts  # which may take a run of their own
+        return (still if ask.drag else animation)(run, ask.field), run
+
+
+def _pinned(ask: Ask, hosting: Hosting) -> Experiment:
+    try:
+        return experiment_from(dict(parse_qsl(ask.pin)), hosting.budget)
+    except InputError as error:
+        raise pin_fault(error) from None
 
 
 def _written(experiment: Experiment) -> dict[str, str]:
     return {name: written(value) for name, value in experiment.settings().items()}
 
 
-def _run(ask: Ask, hosting: Hosting) -> Json:
-    view, left_out = _view(ask), None
-    if ask.lenient:
-        experiment, fault, dropped = salvaged(ask.settings, hosting.budget)
-        left_out = fault and complaint(fault) | {"dropped": dropped}
-    else:
-        experiment = experiment_from(ask.settings, hosting.budget)
+def _shown(ask: Ask, experiment: Experiment, hosting: Hosting) -> Json:
+    view = _view(ask)
     children: Json = {}
     answer: Json = {
         "settings": _written(experiment),
-        "leftOut": left_out,
         "form": form(experiment, brief=ask.drag, every_scheme=view.id == "check"),
         "children": children,
     }
     if not ask.drag:
-        children |= {"equation": equation_line(experiment), "lesson-strip": strip(ask, hosting)}
+        children |= {
+            "equation": equation_line(experiment),
+            "chosen-schemes": chosen_chips(experiment),
+        }
+        children["lesson-strip"] = strip(ask, experiment, hosting)
         hidden: Json = {"problem-typeset": [], "scheme-typeset": []}
         children |= typeset_formulas(experiment) if ask.typeset else hidden
     if view.played:
         played = view.played(ask, experiment)
-        answer["animation"], verdicts, notes = _played(ask, played, hosting)
+        answer["animation"], run = _played(ask, played, hosting)
         answer["played"] = _written(played)
+        if ask.pin:
+            with suppress(InputError):  # the pin's own request reports it
+                answer["pinned"] = differences(_pinned(ask, hosting), played)
         if not ask.drag:
-            children["run-notes"] = [note(text) for text in notes]
+            children["run-notes"] = run_notes(run)
             children["player-fields"] = field_buttons(played.equation.law, ask.field, stack=True)
     if view.id == "lab":
         focus = ask.method_in(experiment)
-        children["verdicts"] = verdict_list(experiment, focus, verdicts)
+        children["verdicts"] = verdict_list(experiment, focus, run.verdicts)
         answer["map"] = stability_map(experiment, focus, ask.map_key, ask.drag)
         answer["weights"] = {m.key: m.scheme.weight for m in experiment.methods}
         answer["focus"] = focus.key
     return answer
 
 
+def _run(ask: Ask, hosting: Hosting) -> Json:
+    _view(ask)
+    fault = None
+    if ask.lenient:
+        experiment, error, dropped = salvaged(ask.settings, hosting.budget)
+        fault = error and left_out(error, dropped, ask.settings)
+    else:
+        experiment = experiment_from(ask.settings, hosting.budget)
+    with together(experiment.schemes):
+        return _shown(ask, experiment, hosting) | {"leftOut": fault}
+
+
 def _fill(ask: Ask, hosting: Hosting) -> Json:
-    return dict(vars(_view(ask).fill(ask, experiment_from(ask.settings, hosting.budget), hosting)))
+    experiment = experiment_from(ask.settings, hosting.budget)
+    with together(experiment.schemes):
+        return dict(vars(_view(ask).fill(ask, experiment, hosting)))
+
+
+def _pin(ask: Ask, hosting: Hosting) -> Json:
+    pinned = _pinned(ask, hosting)
+    with together(pinned.schemes):
+        return {"animation": _played(ask, pinned, hosting)[0]}
+
+
+def answer_pin(request: object, hosting: Hosting) -> Json:
+    """Gives the pinned run's animation."""
+    return _guarded(_pin, request, hosting)
 
 
 def answer_run(request: object, hosting: Hosting) -> Json:

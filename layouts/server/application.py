@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 from layouts.asks.hosting import Hosting
 from layouts.page.controls import BOXES, SLIDERS
 from layouts.page.shell import CHANNELS, page
-from layouts.server.answers import answer_run, answer_typing, answer_view
+from layouts.server.answers import answer_pin, answer_run, answer_typing, answer_view
 from layouts.server.downloads import ASSETS
 from layouts.server.faults import answer_faults
 from layouts.server.http import content_security_policy, harden
@@ -28,7 +28,8 @@ INDEX = """<!DOCTYPE html>
 
 
 def _wire(app: Dash, hosting: Hosting) -> None:
-    for channel, answer in (("run", answer_run), ("view", answer_view), ("typing", answer_typing)):
+    answers = (answer_run, answer_view, answer_typing, answer_pin)
+    for channel, answer in zip(CHANNELS, answers, strict=True):
         app.callback(Output(f"{channel}-answer", "data"), Input(f"{channel}-request", "data"))(
             partial(answer, hosting=hosting)
         )

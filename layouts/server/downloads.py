@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +13,7 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from layouts.figures.panes import STACKED
+from layouts.figures.style import together
 from layouts.server.images import FIGURES, picture
 from layouts.views.lab.animation import FRAMES, animation, frames_wanted
 from solvers.errors import SettingError, quoted
@@ -28,12 +30,14 @@ from solvers.studies.simulation import simulate
 
 ASSETS = Path(__file__).parents[2] / "assets"
 
+PLAYER = ("frames", "legend", "player")  # its modules, each after those that it imports
+
 OFFLINE_PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,"><title>θ-Lab: {title}</title><style>{style}</style></head>
 <body><main class="offline"><section class="panel" id="player">
-<div class="panel-head"><h1>θ-Lab: {title}</h1></div>
+<div class="panel-head"><h1>θ-Lab: {title}</h1><div id="legend"></div></div>
 <div class="stage">
 <div id="solution-plot" class="plot" role="img"></div><div id="stops"></div></div>
 <div id="playback"></div><p class="note">{notes}</p><p class="note"><code>{command}</code></p>
@@ -47,20 +51,23 @@ window.player.load(JSON.parse(document.getElementById("animation").textContent))
 """
 
 
-def offline_page(experiment: Experiment) -> str:
+def offline_page(experiment: Experiment, brief: bool = False) -> str:
+    """A `brief` one leaves out the command that makes it."""
     run = simulate(experiment, frames_wanted(experiment, STACKED))
 
     def asset(name: str) -> str:
         return (ASSETS / name).read_text(encoding="utf-8")
 
+    with together(experiment.schemes):
+        packed = json.dumps(plain(animation(run, STACKED)))
     return OFFLINE_PAGE.format(
         title=html.escape(PROBLEMS[experiment.problem].name),
         notes=html.escape(" ".join(run.notes)),
-        command=html.escape(as_command(experiment)),
+        command=html.escape("" if brief else as_command(experiment)),
         style=asset("base.css") + asset("plots.css"),
-        animation=json.dumps(plain(animation(run, STACKED))).replace("<", r"\u003c"),
+        animation=packed.replace("<", r"\u003c"),
         plotly=get_plotlyjs(),
-        player=asset("modules/player.mjs"),
+        player=re.sub("import .*\n", "", "".join(asset(f"modules/{m}.mjs") for m in PLAYER)),
     )
 
 

@@ -1,4 +1,4 @@
-"""The routes beside Dash's own: downloads, and plotly.js."""
+"""The routes beside Dash's own: downloads, the gallery's pictures, and plotly.js."""
 
 import numpy as np
 from flask import Flask, Response, request
@@ -6,11 +6,13 @@ from plotly.offline import get_plotlyjs, get_plotlyjs_version
 
 from layouts.asks.admission import Busy, Refusal, admitted, experiment_from, turn
 from layouts.asks.hosting import Hosting
+from layouts.figures.thumbnail import thumbnail
+from layouts.page.examples import EXAMPLES
 from layouts.server.downloads import export_named
 from layouts.server.faults import sentence
 from layouts.server.media import content_type
 from solvers.errors import InputError
-from solvers.experiment import PAGE_KEYS
+from solvers.experiment import PAGE_KEYS, Experiment
 from solvers.studies.exports.tables import to_csv, to_latex
 from solvers.studies.papers import reproduce
 
@@ -43,6 +45,16 @@ def add_routes(server: Flask, hosting: Hosting) -> None:
             return sentence(str(error), 400)
         attachment = {"Content-Disposition": f"attachment; filename=thetalab-{name}"}
         return Response(content, content_type=content_type(name), headers=attachment)
+
+    @server.get("/gallery/<name>.svg")
+    def gallery(name: str) -> Response:
+        if name not in EXAMPLES:
+            return sentence("The gallery has no such picture.", 404)
+        with np.errstate(all="ignore"):
+            drawn = thumbnail(Experiment.from_query(EXAMPLES[name].link))
+        return Response(
+            drawn, content_type=content_type("a.svg"), headers={"Cache-Control": "max-age=3600"}
+        )
 
     @server.get(f"/{PLOTLY}")
     def plotly() -> Response:

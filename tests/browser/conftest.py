@@ -22,8 +22,8 @@ def browser():
 def new_lab(browser):
     contexts = []
 
-    def made(url, width=1440, **options):
-        contexts.append(browser.new_context(viewport={"width": width, "height": 900}, **options))
+    def made(url, width=1440, height=900, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
         return Lab(contexts[-1].new_page(), url)
 
     yield made

@@ -57,6 +57,11 @@ class Lab:
         self[f"#{name}-box"].press("Enter")
         self.settled()
 
+    def add(self, scheme):
+        self["#scheme-picker summary"].click()
+        self[f"[data-scheme={scheme}]"].click()
+        return self.settled()
+
     def grab(self, name):
         self[f"#{name}-slider [role=slider]"].hover()
         self.page.mouse.down()

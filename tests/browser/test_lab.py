@@ -125,7 +125,7 @@ def test_clicking_the_map_sets_the_sliders(lab):
 @pytest.mark.parametrize("query", ["schemes=theta-icn", "problem=burgers&schemes=theta-icn&n=100"])
 def test_the_marker_lands_under_the_pointer_and_the_map_stays(lab, query):
     title = lab.open(f"{query}&levels=2")["#map-title"].inner_text()
-    for across, down, word in [(0.7, 0.2, "grows"), (0.6, 0.85, "✓ stable")]:
+    for across, down, word in [(0.7, 0.2, "grows"), (0.6, 0.85, "✓stable")]:
         box = lab["#stability-plot .nsewdrag"].bounding_box()
         at = (box["x"] + across * box["width"], box["y"] + down * box["height"])
         lab.page.mouse.click(*at, delay=50)
@@ -145,7 +145,7 @@ def test_the_marker_lands_under_the_pointer_and_the_map_stays(lab, query):
 def test_reload_back_and_forward(lab):
     lab.open().type("cfl", "1.25")
     lab["#problem-select"].select_option("square")
-    lab.settled()["[data-scheme=upwind]"].click()
+    lab.settled().add("upwind")
     lab.settled().page.reload()
     expect(lab.verdict("upwind")).to_be_visible()
     lab.page.go_back()
@@ -179,8 +179,7 @@ def test_divergence_is_labelled_and_the_axes_hold(lab):
     expect(lab["#stops"]).to_contain_text(re.compile(r"FTCS diverged at t = 0\.3"))
     assert lab.plot("plot.layout.yaxis.range") == [-0.45, 1.45]
     lab["#problem-select"].select_option("heat")
-    expect(lab["[data-scheme=upwind]"]).to_be_disabled()
-    expect(lab["#schemes-hint"]).to_contain_text("nothing is carried")
+    expect(lab["#message"]).to_contain_text("Upwind cannot run here")
     expect(lab["#verdicts .verdict"]).to_have_count(1)
 
 
@@ -198,8 +197,10 @@ def test_typing_a_problem_and_a_scheme(lab):
         Experiment.from_query(lab.page.url).settings().items()
         >= {"a": 0, "initial": "cos(2πx)"}.items()
     )
-    lab.type("stencil", "u[j,n+1] = u[j,n]^2")
-    expect(lab["#message"]).to_contain_text("nonlinear")
+    lab.type("stencil", "u[j,n+1] = u[j,n] - σ(u[j,n] - u[j-1,n])")
+    lab.page.get_by_role("button", name="σ = c").click()
+    expect(lab["#parameters-box"]).to_have_value("σ = c")
+    expect(lab["#message"]).to_be_empty()
 
 
 def test_many_long_verdicts_scroll_and_do_not_overlap(lab):

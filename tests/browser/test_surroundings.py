@@ -74,10 +74,8 @@ def test_a_browser_without_the_youngest_features(new_lab, server, tmp_path):
         "background-color", "rgb(48, 58, 74)"
     )
     expect(lab["header [aria-current=page]"]).to_have_text("Lab")
-    name, words = (
-        part.bounding_box() for part in lab.verdict("theta-icn").locator("> *").all()[1:]
-    )
-    assert words["x"] >= name["x"] + name["width"]
+    name, mark = (lab.verdict("theta-icn").locator(f"> {tag}").bounding_box() for tag in "bi")
+    assert mark["x"] >= name["x"] + name["width"]
     lab["#with_plain-toggle"].dispatch_event("click")
     expect(lab[".verdict"]).to_have_count(1)
     lab.type("theta", "7")

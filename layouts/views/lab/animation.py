@@ -20,6 +20,7 @@ from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.problems.resolution import roughness
 from solvers.runs.course import value_range
+from solvers.studies.onset import last_readable
 from solvers.studies.simulation import Result, Simulation, simulate, simulate_at
 
 FRAMES = 150
@@ -80,7 +81,7 @@ def _figure(run: Simulation, shown: list[Pane], errors: Array) -> Json:
             place | {"name": r.method.name, "line": line_of(r.method), "legendgroup": r.method.key}
             for r in run.results
         ]
-    floor = 0.36 if len(shown) == 1 else 1 / (len(shown) + 0.8)
+    floor = 0.31 if len(shown) == 1 else 1 / (len(shown) + 0.8)
     height, axes = (1.04 - floor) / len(shown), []
     for k, (pane, (low, high)) in enumerate(zip(shown, bounds, strict=True)):
         domain = [1.04 - (k + 1) * height, min(1 - k * height, 1)]
@@ -100,8 +101,7 @@ def _figure(run: Simulation, shown: list[Pane], errors: Array) -> Json:
         yaxis2=axis(
             "error" if len(shown) == 1 else "|error|", automargin=False, exponentformat="e", **below
         ),
-        showlegend=True,
-        margin={"l": 70, "r": 14, "t": 30, "b": 40},
+        margin={"l": 62, "r": 10, "t": 4, "b": 36},
         **{f"yaxis{k}": more for k, more in enumerate(axes[1:], 3)},
     )
 
@@ -124,6 +124,22 @@ def _halved(errors: Array) -> Json:
     return {
         "scales": _encoded(scales.astype("<f8")),
         "errors": _encoded((errors / scales).astype("<f2")),
+    }
+
+
+def _stop(run: Simulation, index: int, field: str, most: int) -> Json:
+    """A run that diverges is held at its last readable frame."""
+    experiment, result = run.experiment, run.results[index]
+    step, state = last_readable(experiment, result.method, run.tracks[index].stopped or 1)
+    shown = np.array([pane.of(state) for pane in panes(experiment.equation.law, field)])
+    at = picks(np.gradient(shown[:1], axis=1)[:, None], most)[0]
+    return {
+        "time": result.diverged_at,
+        "text": f"{result.method.name} {result.message}",
+        "scheme": index,
+        "step": step,
+        "indices": _encoded(at.astype("<u4")),
+        "held": _encoded(shown[:, at].astype("<f4")),
     }
 
 
@@ -167,11 +183,7 @@ def animation(
         **series(shown[0]),
         "morePanes": [series(pane) for pane in shown[1:]],
         "gaps": _halved(sent(gaps)) if len(shown) > 1 else None,
-        "stops": [
-            {"time": r.diverged_at, "text": f"{r.method.name} {r.message}"}
-            for r in run.results
-            if r.message
-        ],
+        "stops": [_stop(run, k, field, most) for k, r in enumerate(run.results) if r.message],
     }
 
 

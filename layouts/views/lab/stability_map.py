@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 from dash import html
+from scipy.ndimage import distance_transform_edt
 
 from layouts.asks.protocol import Json
 from layouts.figures.plot import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
 from layouts.figures.style import INK
 from layouts.page.components import labelled, note, page_button
+from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.problems.frozen import Frozen
@@ -44,9 +46,28 @@ BY_RATE = {"beta": "β = |Im λ|Δt/2", "gamma": "γ = −Re λ Δt/2"}
 
 
 def _caption(text: str) -> Json:
-    place = {"x": 0.5, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom"}
+    place = {"x": 0.5, "y": 1, "xref": "paper", "yref": "paper", "yanchor": "bottom", "yshift": 7}
     words = {"text": text, "showarrow": False, "font": {"size": 12}}
-    return {"annotations": [place | words], "margin": MARGIN | {"t": 22}}
+    return {"annotations": [place | words], "margin": MARGIN | {"t": 28}}
+
+
+def _region_labels(x: Array, y: Array, gain: Array) -> Json:
+    """Each where its region has most room for a word."""
+    places = {}
+    for word, region in (("stable", gain <= 1 + 1e-13), ("unstable", gain > 1 + 1e-13)):
+        room = distance_transform_edt(np.pad(region, 1), sampling=(2.5, 1))[1:-1, 1:-1]
+        # Clear of where the run's marker most often is: near the middle, and low.
+        aside = 1 + 2 * np.abs(np.linspace(-0.6, 0.4, len(x))) * (word == "unstable")
+        aside = aside * np.where(np.arange(len(y)) < 0.21 * len(y), 0.3, 1)[:, None]
+        row, column = np.unravel_index(
+            (np.minimum(room, 0.2 * len(x)) * aside).argmax(), room.shape
+        )
+        if room.max() > 0.06 * len(x):
+            margin = len(x) // 7
+            places[word] = (x[np.clip(column, margin, len(x) - 1 - margin)], y[row])
+    across, up = [p[0] for p in places.values()], [p[1] for p in places.values()]
+    font = {"color": INK, "size": 14, "weight": 700}
+    return curve(across, up, {}, mode="text", text=list(places), textfont=font)
 
 
 @cached
@@ -57,9 +78,10 @@ def map_figure(plane: MapPlane, samples: int = SAMPLES) -> Json:
     above: Json = {}
     if bound := maximum_principle_bound(plane):
         data.append(curve(*bound, {"color": INK, "width": 1.6, "dash": "dot"}))
-        above = _caption("The maximum principle holds below the dots")
+        above = _caption("Below the dots: no ringing")
     elif np.abs(gain - 1).max() < 1e-12:  # or the map would look empty
-        above = _caption("|g| = 1 everywhere: no mode grows or decays")
+        above = _caption("|g| = 1 everywhere")
+    data.append(_region_labels(x, y, gain))
     ticks = XI_AXIS if plane.across == "xi" else {"range": [0, plane.width]}
     summary = (
         f"The gain per step of {plane.method.name} over {across} and {up}: blue where a mode "
@@ -145,11 +167,11 @@ def verdict_list(experiment: Experiment, focus: Method, verdicts: list[Verdict])
     for method, found in zip(experiment.methods, verdicts, strict=True):
         sound = found.stable and found.consistent
         line, name = labelled(method)
-        content = [line, html.B(name), html.Span(("✓ " if sound else "✕ ") + found.words)]
+        content = [line, html.B(name), html.I("✓" if sound else "✕"), html.Span(found.words)]
         kind = "verdict stable" if sound else "verdict unstable"
         limit = f"The limit is Δt = {rounded_down(found.dt_limit)}" if found.dt_limit else None
         rows.append(
             page_button(content, "focus", method.key, method == focus, className=kind, title=limit)
         )
     notes = verdict_notes(experiment, verdicts)
-    return [note(" ".join(notes)), *rows] if notes else rows
+    return [*rows, note(" ".join(notes))] if notes else rows

@@ -20,17 +20,29 @@ from layouts.views.lab import ladder
 from solvers.norms import NORMS
 
 
-def player() -> Any:
-    """Shared with the Boundaries view. The browser builds the playback controls."""
-    return panel(
+def player() -> list[Any]:
+    """Shared with the Boundaries view. The browser builds the legend and the playback controls."""
+    views = attributes(data_views="lab boundaries")
+    pin = html.Button(
+        "Pin",
+        id="pin-button",
+        title="Keep these curves as ghosts",
+        **attributes(aria_pressed="false"),
+    )
+    card = panel(
         "Solution and error",
         html.Div([plot("solution-plot"), html.Div(id="stops")], className="stage"),
         html.Div(id="playback"),
-        html.Div(id="run-notes"),
-        tools=[field_slot("player-fields"), save_buttons("solution-plot")],
+        tools=[
+            html.Div(id="legend"),
+            field_slot("player-fields"),
+            pin,
+            save_buttons("solution-plot"),
+        ],
         id="player",
-        **attributes(data_views="lab boundaries"),
+        **views,
     )
+    return [card, html.Div(id="run-notes", **views)]
 
 
 def layout() -> list[Any]:
@@ -38,22 +50,17 @@ def layout() -> list[Any]:
         (id, f"{norm.name} norm" if len(norm.name) < 9 else norm.name) for id, norm in NORMS.items()
     ]
     ladders = [("grid", "Refine the grid"), ("time", "Refine the step only")]
-    return [
-        plot_panel(
-            html.Span("Stability", id="map-title"),
-            "stability-plot",
-            note("The line holds this run's modes. Click the map to move it."),
-            slot("verdicts"),
-            id="stability-panel",
-        ),
-        panel(
-            "Convergence",
-            slot("convergence-table"),
-            tools=[select("norm", "Norm", norms), select("refine", "Ladder", ladders)],
-            id="table-panel",
-        ),
-        plot_panel("Error against resolution", "convergence-plot", id="slope-panel"),
-    ]
+    stability = plot_panel(
+        html.Span("Stability", id="map-title"),
+        "stability-plot",
+        note("The line is this run. Click the map to move it."),
+        slot("verdicts"),
+        id="stability-panel",
+    )
+    slopes = plot_panel("Error against resolution", "convergence-plot", id="slope-panel")
+    tools = [select("norm", "Norm", norms), select("refine", "Ladder", ladders)]
+    table = panel("Convergence", slot("convergence-table"), tools=tools, id="table-panel")
+    return [html.Div([stability, slopes], id="lab-side"), table]
 
 
 VIEW = View("lab", "Lab", layout, ladder.fill, played=lambda ask, experiment: experiment)

@@ -113,8 +113,7 @@ def test_only_the_controls_that_matter_show():
     assert heat["hints"]["r"] == "γ = 0.5"
     with pytest.raises(SettingError) as refusal:
         Experiment(problem="heat", schemes="lax-wendroff")
-    assert heat["schemes"]["lax-wendroff"]["objection"] in str(refusal.value)
-    assert heat["schemes"]["lax-wendroff"]["objection"] in heat["hints"]["schemes"]
+    assert heat["schemes"]["lax-wendroff"] in str(refusal.value)
 
 
 @pytest.mark.parametrize("problem", ["burgers", "semilinear"])

@@ -165,8 +165,8 @@ def test_dissipation():
 def test_limiters():
     classic, fixed, limited, smooth = lesson(13)
     assert [r.frames.max() > 1.01 for r in simulate(classic, 50).results] == [False, True]
-    assert simulate(fixed, 250).results[0].frames.max() > 1.01
-    assert orders(smooth.replace(limiter="0.5")) == pytest.approx([1, 1], abs=0.02)
+    assert simulate(fixed).results[0].u.max() > 1.01
+    assert orders(smooth.replace(limiter=fixed.limiter, n=800)) == pytest.approx([1, 1], abs=0.02)
     upwind, sharp = simulate(limited, 250).results
     assert -1e-15 <= sharp.frames.min() < sharp.frames.max() <= 1 + 1e-15
     assert sharp.errors["l1"] < upwind.errors["l1"] / 2
