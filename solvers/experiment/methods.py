@@ -92,7 +92,7 @@ def objection_to(experiment: "Experiment", id: str) -> str | None:
     scheme = method.scheme
     closure, law = CLOSURES[experiment.closure if equation.outflow else "one-sided"], equation.law
     if scheme.transport_only and (law.order > 2 or any(law.potentials)):
-        return "it is for conservation laws, of first order but for their diffusion"
+        return "it is for conservation laws of first order, such as u_t = v_x; v_t = u_x"
     if scheme.transport_only and law.order > 1 and not timing.cfl:
         return "it is a transport scheme, and nothing is carried here"
     if scheme.partitioned and not law.second_order:

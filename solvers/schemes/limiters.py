@@ -11,6 +11,7 @@ from solvers.errors import InputError
 from solvers.formula import Formula
 from solvers.formula.algebra import is_affine
 from solvers.formula.landmarks import landmarks
+from solvers.formula.tree import name, substitute
 
 LIMITERS = {
     "minmod": "max(0, min(1, s))",
@@ -67,8 +68,9 @@ class Limiter:
 
 @cached
 def limiter_named(text: str) -> Limiter:
-    """One of `LIMITERS`, or a formula in s."""
-    found = Limiter(Formula.read(LIMITERS.get(text, text), ["s"]))
+    """One of `LIMITERS`, or a formula in s, which books also call r or θ."""
+    typed = Formula.read(LIMITERS.get(text, text), ["s", "r", "theta"]).tree
+    found = Limiter(Formula(substitute(typed, dict.fromkeys(("r", "theta"), name("s")))))
     s, phi = found._samples
     if not np.isfinite(phi).all():
         raise InputError(f"is not finite at s = {s[~np.isfinite(phi)][-1]:.4g}")

@@ -74,13 +74,16 @@ class Tableau:
 
     @cached_property
     def order(self) -> int:
+        return self.order_within(1e-7)
+
+    def order_within(self, tolerance: float) -> int:
         a, b = np.array(self.a), np.array(self.b)
 
         def weights(tree: Tree) -> Array:
             return np.asarray(prod((a @ weights(branch) for branch in tree), start=b * 0 + 1))
 
         for order in range(1, HIGHEST_ORDER + 1):
-            if any(abs(b @ weights(t) * _density(t) - 1) > 1e-7 for t in _trees(order)):
+            if any(abs(b @ weights(t) * _density(t) - 1) > tolerance for t in _trees(order)):
                 return order - 1
         return HIGHEST_ORDER
 

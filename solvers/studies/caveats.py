@@ -13,7 +13,9 @@ from solvers.problems.exact.typed import AtEnd
 from solvers.problems.resolution import unresolved
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
+from solvers.schemes.tableau import Tableau
 from solvers.space.typed.reach import Reach
+from solvers.space.typed.recipe import values_in
 from solvers.studies.limits import rounded_down
 from solvers.studies.verdict import Verdict
 
@@ -22,7 +24,7 @@ DEVICES = {
     "dissipation": "it is added to L, for the schemes that step u′ = L(u)",
     "filter": "it is leapfrog's",
     "limiter": "it is for flux-limited and muscl",
-    "startup": "it is for the implicit schemes",
+    "startup": "it is for the built-in implicit schemes",
     "splitting": "the equation has no source to split off",
     "source_scheme": "nothing is split off",
 }
@@ -192,8 +194,22 @@ def _typed(experiment: Experiment) -> Iterator[str]:
             f"Your scheme cannot reach j = {_listed(names)}. It takes {closure}a first-order step "
             "there; give it its own formula, as u[N,n+1] = …"
         )
+    for rule in (r for r in recipe.rules if r.place == 0 and values_in(r.value)):
+        end = equation.ends[rule.right]
+        if rule.slot in recipe.new and recipe.slots[rule.slot].field in end.given(0):
+            yield f"Your formula for the {end.name} end replaces the value that the problem gives."
     if recipe.staggered and not recipe.differenced:
         yield "Staggered fields start by an Euler half step, and are interpolated back to be shown."
+
+
+def _rounded(experiment: Experiment) -> Iterator[str]:
+    if "tableau" in experiment.schemes:
+        tableau = Tableau.read(experiment.tableau)
+        if (near := tableau.order_within(2e-3)) > tableau.order:
+            yield (
+                f"Your tableau is of order {tableau.order} as typed, and nearly of order {near}: "
+                "if its entries are rounded, type them as 1/6 or 1-1/sqrt(2)."
+            )
 
 
 def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
@@ -206,4 +222,5 @@ def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
             *_kept(experiment),
             *_devices(experiment),
             *_typed(experiment),
+            *_rounded(experiment),
         ]

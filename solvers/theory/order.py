@@ -136,12 +136,13 @@ def expected_order(
     scheme = method.scheme
     space, time = timing.ladder_factors(refine)
     if scheme.recipe:
-        # A Fourier mode says nothing of the terms that a variable speed or a forcing adds.
+        # A Fourier mode says nothing of the terms that a variable speed, a forcing or an end adds.
         law = equation.law
         reacts = not all(
             source.is_zero or is_affine(source.tree, law.names) for source in law.sources
         )
         unknown = law.varies_with & {"x", "t"} or law.forced or reacts or scheme.recipe.kinked
+        unknown = unknown or any(rule.value.names for rule in scheme.recipe.rules)
         return None if unknown else derived_order(method, timing.state, space, time)
     if not scheme.method_of_lines and refine == "time":
         order = derived_order(method, timing.frozen, space, time)

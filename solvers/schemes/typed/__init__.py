@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.errors import InputError
-from solvers.formula.tokens import UnknownName
+from solvers.formula.tokens import GREEK, FormulaError, UnknownName
 from solvers.problems.equation import Equation
 from solvers.problems.names import Undefined, blaming
 from solvers.problems.posed import Posed
@@ -26,7 +26,15 @@ from solvers.space.typed.modes import with_stages
 from solvers.space.typed.recipe import MAX_NODES, MAX_REACH, Recipe
 
 LABEL = ("Your scheme", "Difference equations that you type.")
-LIKELY = {"h": ("dx",), "k": ("dt",), "tau": ("dt",), "τ": ("dt",), "D": ("nu",), "v": ("a",)}
+LIKELY: dict[str, tuple[str, ...]] = {
+    "h": ("dx",),
+    "k": ("dt",),
+    "tau": ("dt",),
+    "τ": ("dt",),
+    "D": ("nu",),
+    "v": ("a",),
+}
+ADVICE = dict.fromkeys(("if", "else"), "choose at each point, as where(a > 0, p, q)")
 
 
 def _typed_step(
@@ -63,8 +71,8 @@ def _read(text: str, meanings: Meanings, equation: Equation) -> tuple[Recipe, st
     callable |= {word: "<x>" for word, tree in defined.items() if tree and "x" in tree.names}
     script = read_script(text, list(meanings.places), meanings.parameters, callable)
     name_fields(script, needed, velocities, {*BUILT_IN, *meanings.parameters, "s", "S", "f", "F"})
-    held = [bool(end.given(0)) for end in equation.ends]
-    builder = Builder(script, meanings, from_left=held == [True, False])
+    held = [bool(end.conditions) for end in equation.ends]
+    builder = Builder(script, meanings, from_left=held[0] if sum(held) == 1 else None)
     for statement in filter(script.inside, script.statements):
         builder.take(statement)
     builder.finish()
@@ -99,6 +107,13 @@ def typed_scheme(text: str, posed: Posed, equation: Equation, n: int) -> Scheme:
                 raise InputError(
                     f"{word} at position {error.position} is an index; write x or t"
                 ) from None
+            if word not in LIKELY and len(word) > 1 and word.lower() not in GREEK:
+                advice = ADVICE.get(
+                    word, "give it a statement of its own, or a value in parameters"
+                )
+                raise FormulaError(error.position, error.problem, advice) from None
+            if word == "ν" and data.diffusivity:
+                choices = ("nu", *choices)
             ways = " or ".join(f"{word} = {choice}" for choice in choices)
             advice = (
                 f"{error.problem} at position {error.position}; define it in parameters, as {ways}"

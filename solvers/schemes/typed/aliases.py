@@ -8,9 +8,9 @@ TAGS = {
     **dict.fromkeys(("new", "next", "np1", "nplus1", "plus", "future"), 1),
     **dict.fromkeys(("now", "current", "curr", "cur"), -1),
     **dict.fromkeys(("previous", "prev", "last", "past", "old"), -2),
-    **dict.fromkeys(("nm1", "minus", "older", "oldold", "old2"), -3),
+    **dict.fromkeys(("nm1", "minus", "older", "oldest", "oldold", "old2"), -3),
 }
-SHORT_TAGS = {"p1": 1, "n": -1, "p": -2, "o": -2, "m": -3, "m1": -3}
+SHORT_TAGS = {"p1": 1, "n": -1, "p": -2, "o": -2, "m": -3, "m1": -3, "pp": -3, "mm": -4}
 
 
 def stems(

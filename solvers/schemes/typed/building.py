@@ -12,6 +12,7 @@ from solvers.schemes.typed.indices import Point
 from solvers.schemes.typed.levels import TWO_LEVELS
 from solvers.schemes.typed.meanings import DT, Meanings
 from solvers.schemes.typed.reading import FUNCTIONS, Script, Statement
+from solvers.schemes.typed.rolls import SHIFTS, rolled_values
 from solvers.space.typed.recipe import Block, Slot, grid_value, leaves, shifted, values_in
 
 HALF = Fraction(1, 2)
@@ -40,8 +41,8 @@ class Home:
 
 
 class Builder:
-    def __init__(self, script: Script, meanings: Meanings, from_left: bool) -> None:
-        """`from_left` says that only the left end has a value, to start a two-point sweep."""
+    def __init__(self, script: Script, meanings: Meanings, from_left: bool | None) -> None:
+        """`from_left` says where a two-point sweep starts, if just one end has a condition."""
         self.script, self.meanings, self.from_left = script, meanings, from_left
         self.slots: list[Slot] = []
         self.blocks: list[Block] = []
@@ -184,9 +185,10 @@ class Builder:
                 raise InputError(f"{word} takes {', '.join(function[0])}, and cannot call itself")
             own = {w: name(f"{w}#{within}") for w in function[0]}
             body = self.resolved(substitute(function[1], own), None, within + 1)
-            return substitute(
-                body, {own[w].text: arg for w, arg in zip(function[0], args, strict=True)}
-            )
+            given = {own[w].text: arg for w, arg in zip(function[0], args, strict=True)}
+            return rolled_values(substitute(body, given))
+        if word in SHIFTS:
+            return rolled_values(Node("call", tuple(args), text=word))
         given = {}
         for arg in args:
             letters = {leaf for leaf, _ in leaves(arg)}
@@ -259,7 +261,7 @@ class Builder:
             0.5 * self.slots[slot].half
         ]
         middle = min(places, key=lambda p: (abs(p), -p))
-        if len(places) == 2:
+        if len(places) == 2 and self.from_left is not None:
             middle = places[self.from_left]
         return shifted(residual, -middle)
 

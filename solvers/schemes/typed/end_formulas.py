@@ -33,15 +33,27 @@ def placed_at_ends(builder: Builder) -> list[tuple[Statement, Point, bool]]:
         return target.name in builder.homes and key_of(target) == builder.key_at(target.name, 1)
 
     counted = [p for p in fixed if not p.place.letter]
-    first = Fraction(all(p.from_one and p.place.offset >= 1 for p in counted))
+    from_one = any(p.place.letter == "end" for p in fixed)
+    first = Fraction(all((from_one or p.from_one) and p.place.offset >= 1 for p in counted))
+    final, middles = Fraction(-1), {}
+    # A ghost that mirrors the point two cells in shows where the end is, however it counts.
+    for statement, target in ends:
+        read = [script[n] for n in script.leaves(statement.right) if not script[n].running]
+        mirrored = [p.place.offset for p in read if abs(p.place.offset - target.place.offset) == 2]
+        if is_ghost(target) and mirrored:
+            side = target.place.letter or mirrored[0] < target.place.offset < 0
+            middles[side] = (mirrored[0] + target.place.offset) / 2
+    first, final = middles.get(False, first), middles.get(True, final)
     found = []
     for statement, target in ends:
         offset = target.place.offset
         wraps = offset < 0 and offset.denominator == 1 and not is_ghost(target)
+        wraps |= offset < 0 and True in middles
         right = bool(target.place.letter) or wraps
         named = [p.place.offset for p in fixed if p.place.letter]
         given = [t.place.offset for _, t in ends if t.place.letter and not is_ghost(t)]
         last = Fraction(int(max([min(max(named, default=0), 0), *given])))
+        last = middles.get(target.place.letter, last)
         moved: dict[Node, Fraction | None] = {}
         for node in script.leaves(statement.left, statement.right):
             point = script[node]
@@ -61,7 +73,7 @@ def placed_at_ends(builder: Builder) -> list[tuple[Statement, Point, bool]]:
                 )
             else:
                 moved[node] = point.place.offset - (
-                    last if point.place.letter else -1 if right else first
+                    last if point.place.letter else final if right else first
                 )
         own = next(moved[n] for n in moved if script[n] is target) or Fraction(0)
         for node, place in moved.items():

@@ -46,8 +46,9 @@ class _Found:
 
 
 def read_index(text: str) -> Index | None:
-    text = re.sub(r"mod\((.*),\s*\w+\s*\)|%\s*\w+", lambda m: m[1] or "", text)
+    text, wrapped = re.subn(r"mod\((.*),\s*\w+\s*\)|%\s*\w+", lambda m: m[1] or "", text)
     text = re.sub(r"[\s(){}]", "", text).replace("½", "1/2")
+    text = re.sub(r"(?<=\w)\+(?:N|n|[nN]_?[xX])\b", "", text) if wrapped else text
     if ":" in text:
         start = read_index(text.partition(":")[0] or "0")
         return Index(":", start.offset) if start and not start.letter else None

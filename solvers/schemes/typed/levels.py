@@ -87,7 +87,8 @@ class _Arrays:
         # Read beside its own assignment, the new name is the old level, unless it is solved for.
         early = [n for n in self.of(stem, self.inputs) if (script[n].name, "") == new]
         shifted = len({script[node].place for node in early}) > 1 and not self.same
-        if not assigned or (older and (shifted or self.stem[new[0]][1] > 0)):
+        tagged = self.stem[new[0]][1] > 0 and new[0] not in self.same
+        if not assigned or (older and (shifted or tagged)):
             early = []
         for s in (s for s in script.statements if s.left.kind == "point" and not script.inside(s)):
             own = (script[s.left].name, script[s.left].place)
@@ -131,7 +132,8 @@ def name_fields(
             like = (f for f in (*fields, "u") if f.lower() == script[node].name.lower())
             if script[node].name not in (*fields, *known):
                 script.change(node, name=next(like, script[node].name))
-        arrays = _Arrays(script, fields, known)
+        same, arrays = arrays.same, _Arrays(script, fields, known)
+        arrays.same = same
         read = list(dict.fromkeys(arrays.stem[script[node].name][0] for node in arrays.inputs))
     own = [word for word in read if word in fields or word not in known]
     own = [word for word in own if word in fields or arrays.lasts(word)] or own

@@ -22,22 +22,31 @@ Edit = str | Callable[[re.Match[str]], str]
 ARRAY = r"[\w.]+(?:\[:\]|\(:?\))?"
 # In order. What a program does around its statements, θ-Lab does for itself.
 PROGRAM: list[tuple[str, Edit]] = [
-    (r"(?:#|//|(?<!\\)!).*|%(?![^\n\[\]()]*[\])]).*|/\*.*?\*/", ""),
+    (r"(?:#|//|(?<!\\)!).*|%(?![^\n\[\]()]*[\])]|(?<=\)%)\w\w?\b).*|/\*.*?\*/", ""),
     (r"\bfor *\(.*?;.*?;[^)\n]*\) *\{?|\bfor\b[^\n:=]*\bin\b[^\n:]*(?::(?! *\w+ *$)|:.*$)", ""),
     (r"(?:,\s*(?:\\q+uad)?\s*|\bfor +)[a-z] *= *\d+ *(?:,|\.\.)[^\n;=]*", ""),
-    (r"\b(?:for|do) +\w+ *= *[^\n;=]*?(?=$|;|,[^,\n]*=)", ""),
+    (r"\bfor +\w+ *= *[^\n;=,:]*:[^\n;=,]*,|\b(?:for|do) +\w+ *= *[^\n;=]*?(?=$|;|,[^,\n]*=)", ""),
     (r"(?:^|(?<=[;,]))[ \t]*(?:end *(?:do|for)?|[{}]|t *(?:\+=|= *t *\+) *dt)[ \t]*(?=$|;)", ""),
     (rf"^[ \t]*{ARRAY}(?: *, *{ARRAY})+ *= *{ARRAY}(?: *, *{ARRAY})+ *$", ""),
     (r"\b(?:double|float|const|let|var) +(?=\w+ *=)|\b(?:np|numpy|math|Math)\.|\.copy\(\)", ""),
     (r"\.\.\. *\n|(?<!\\)\\ *\n|& *\n(?: *&)?", " "),
     (r"\b(?:max|min)imum\b", lambda word: word[0][:3]),
     (r"\bcopy(?=\()|(?<=[\w\])])\.(?==)|(?<=\s)\.(?=[-+=])|:(?==)", ""),
-    (r"(?<=\d)\.?d0\b", ""),
+    (r"(?<=\d)\.?d0\b|(?<=\.\d)f\b|(?<=\.\d\d)f\b|(?<=\d\.)f\b", ""),
+    (r"= *(?:lambda +([\w, ]+):|@\(([\w, ]+)\))", lambda m: f"({m[1] or m[2]}) ="),
+    (r"(?<=\w) +(?=\([\w, ]+\) =)", ""),
+    (r", *\[ *(?:0[ ,]+(-?\d)|(-?\d)[ ,]+0) *\](?= *\))", lambda m: f", {m[1] or m[2]}"),
+    (r"\bdiff\((\w+)\)", lambda m: f"({m[1]}[1:] - {m[1]}[:-1])"),
+    (
+        r"(\w+\[[-\w]+\]) *= *(\w+\[[-\w]+\]) *=([^=;\n]+)",
+        lambda m: f"{m[2]} ={m[3]}; {m[1]} ={m[3]}",
+    ),
     (r"(?<![\w.])1j\b", " i"),
     (r"<-(?=\s)|←", "="),
 ]
 LATEX: list[tuple[str, Edit]] = [
     (r"\\\\", "\n"),
+    (r"\\text *\{ *(?:where|with|and) *\}|\b(?:where|with) +(?=[^\s(])", ";"),
     (r"\\(?:begin|end|label|tag)\{[^}]*\}|\\(?:nonumber|notag|displaystyle)", ""),
     (r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])|\\[,;:! \[\]()]|\\q+uad|[$&~]", " "),
     (r"\\(?=[{}|])", ""),
@@ -52,7 +61,16 @@ LATEX: list[tuple[str, Edit]] = [
     (f"[{''.join(LOWERED)}]+", lambda m: "_{" + "".join(LOWERED[c] for c in m[0]) + "}"),
     (f"⁽?[ⁿᵏᵐʲ][{''.join(RAISED)}]*", lambda m: "^{" + "".join(RAISED[c] for c in m[0]) + "}"),
     ("[−–]", "-"),
+    # Slides write aΔt/2Δx for aΔt/(2Δx).
+    (r"(dt(?:\^\d|²)? */|\) */(?=\d+ ?dx)) *(\d+ *dx(?:\^\d|²)?)", lambda m: f"{m[1]}({m[2]})"),
 ]  # fmt: skip
+REFUSED = [
+    (r"\?", "a choice by ? and :", "write where(test, p, q)"),
+    (r"[δΔ∇](?:_|\^|²)", "a difference operator", "write it out, as u[j+1,n] - u[j-1,n]"),
+    (r"\)_[{ijkm]", "an index on a bracket", "put it on each value, as (u_j^n)^2"),
+    (r"(?<![\w.^])1/2 ?dx *\(", "1/2dx may be read two ways", "write 1/(2dx) or dx/2"),
+]
+INDEX_ALIAS = r"(?:^|(?<=;))[ \t]*(?:int +)?([ij]\w+) *= *(\(?[ij] *[-+] *\d[^;\n]*)"
 
 
 @dataclass(frozen=True)
@@ -115,6 +133,12 @@ def plain(typed: str) -> Text:
     text = Text(re.sub("[\r\ue000-\uf8ff]", " ", typed), tuple(range(1, len(typed) + 2)))
     for pattern, edit in (*PROGRAM, *LATEX):
         text = text.edited(pattern, edit)
+    for pattern, problem, advice in REFUSED:
+        if match := re.search(pattern, text.chars):
+            raise FormulaError(text.places[match.start()], problem, advice)
+    for alias in list(re.finditer(INDEX_ALIAS, text.chars, re.MULTILINE)):  # im = i - 1
+        text = text.edited(re.escape(alias[0]), "")
+        text = text.edited(rf"(?<=[\[(,]){alias[1]}(?= *[\]),])", alias[2])
     return _fractions(text).edited(r"\\(?=[a-z]{2})", " ")
 
 

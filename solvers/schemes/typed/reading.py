@@ -5,18 +5,18 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from solvers.errors import InputError, quoted
+from solvers.errors import InputError
 from solvers.formula.parser import parse, parse_tokens
 from solvers.formula.tokens import GREEK, LETTER, FormulaError, Scope, Token, UnknownName, tokenize
 from solvers.formula.tree import Node, fold, walk
 from solvers.schemes.typed.aliases import stems
 from solvers.schemes.typed.indices import FIRST_MARK, LAST, WORD, Index, Point, Scanner
 from solvers.schemes.typed.notation import Text, plain, statements
+from solvers.schemes.typed.rolls import SHIFTS, cells_of, is_roll
 
 BUILT_IN = ("c", "r", "a", "nu", "theta", "dt", "dx", "cfl", "x", "t", "C", "R")
 NAME = rf"{WORD}(?:_(?:{LETTER}|[0-9])+)*"
 MARK = "[\ue000-\uf8ff]"
-SHIFTS = ("roll", "circshift")
 Function = tuple[tuple[str, ...], Node]  # its arguments' names, and its formula
 FUNCTIONS: dict[str, Function] = {
     "minmod": (("p", "q"), parse("(sign(p) + sign(q))/2 min(|p|, |q|)", ["p", "q"])),
@@ -140,8 +140,11 @@ def read_script(
     ]
     whole = _spelled(whole, {*parameters, *fields, *assigned})
     script, texts, sources = Script(), [], {}
+    numbered = re.findall(rf"({WORD}_\d)\[", whole.chars)  # u_1[i] makes u_1 a name
     scanner = Scanner(
-        whole.chars, {*BUILT_IN, *parameters, *fields, *assigned}, {*parameters, *assigned}
+        whole.chars,
+        {*BUILT_IN, *parameters, *fields, *assigned},
+        {*parameters, *assigned, *numbered},
     )
     for text in statements(whole):
         head = re.match(rf"\s*({NAME})\s*\(((?:\s*{WORD}\s*,?)+)\)\s*=", text.chars)
@@ -195,19 +198,43 @@ def read_script(
             right = right.with_args([script.added(script[left]), right.args[1]])
         script.statements.append(Statement(left, _rolled(script, right), text.position))
         _from_slices(script, script.statements[-1])
+    _definitions_first(script, fields)
     return script
+
+
+def _definitions_first(script: Script, fields: Collection[str]) -> None:
+    """Books define a flux or a number after the line that uses it."""
+
+    def reads(statement: Statement) -> set[str]:
+        sides = (statement.right,) if gives(statement) else (statement.left, statement.right)
+        return {script[node].name for node in script.leaves(*sides)}
+
+    def gives(statement: Statement) -> str:
+        return script[statement.left].name if statement.left.kind == "point" else ""
+
+    lines = script.statements
+    for _ in lines:
+        for late in [line for line in lines if gives(line) and script.inside(line)]:
+            word, own = gives(late), script[late.left]
+            faces = own.place.offset.denominator > 1 and not own.time
+            number = all(script[node].bare for node in script.leaves(late.left, late.right))
+            number = number and stems([word], fields, ())[word][0] not in (*fields, "u")
+            defines = faces or number or word in (*BUILT_IN, "f", "F", "s", "S")
+            once = sum(gives(line) == word for line in lines) == 1
+            if not (defines and once) or word in fields or word in reads(late):
+                continue
+            first = next((k for k, line in enumerate(lines) if word in reads(line)), len(lines))
+            if first < lines.index(late):
+                lines.insert(first, lines.pop(lines.index(late)))
 
 
 def _rolled(script: Script, root: Node) -> Node:
     """roll(u, 1) is u[j-1]."""
 
     def rule(node: Node, args: list[Node]) -> Node:
-        if node.kind != "call" or node.text not in SHIFTS:
+        if not is_roll(node):
             return node.with_args(args)
-        cells = args[-1].args[0] if args[-1].kind == "neg" else args[-1]
-        if len(args) != 2 or cells.kind != "number" or not cells.value.is_integer():
-            raise InputError(f"write {quoted(node.text)[1:-1]}(u, 1), with a whole number")
-        by = int(cells.value) * (1 if args[1].kind == "neg" else -1)
+        by = cells_of(node.text, args)
         for leaf in script.leaves(args[0]):
             place = script[leaf].place
             script.change(leaf, place=replace(place, offset=place.offset + by), bare=False)

@@ -59,6 +59,16 @@ UPWIND = [
     "u_j^{n+1} = u_j^n - dt/dx (f_j^n - f_{j-1}^n)",
     "g(w) = a w; u_j^{n+1} = u_j^n - dt/dx (g(u_j^n) - g(u_{j-1}^n))",
     "u[j,n+1] = u[j,n] - max(c,0)(u[j,n] - u[j-1,n]) - np.minimum(c,0)(u[j+1,n] - u[j,n])",
+    "u_j^{n+1} = u_j^n - r(u_j^n - u_{j-1}^n), r = a dt/dx",
+    r"u_j^{n+1} = u_j^n - dt/dx (F_{j+1/2} - F_{j-1/2}) \text{ where } F_{j+1/2} = a u_j^n",
+    "D(v) = v - roll(v, 1); u = u - c*D(u)",
+    "D = lambda v: v - np.roll(v, 1)\nu = u - c*D(u)",
+    "F = @(w) a*w; for i = 2:N, un(i) = u(i) - dt/dx*(F(u(i)) - F(u(i-1))); end",
+    "unew = u.copy()\nunew[1:] -= c*(u[1:] - u[:-1])",
+    "u[1:] -= c*np.diff(u)",
+    "im = (i-1+N)%N; unew[i] = u[i] - 1.0f*c*(u[i] - u[im])",
+    "u = u - c*(u - circshift(u, [0 1]))",
+    "u = u - c*(u - cshift(u, -1))",
 ]
 OTHERS = [
     ("lax-friedrichs", r"u_j^{n+1} = \tfrac12(u_{j+1}^n + u_{j-1}^n)"
@@ -81,6 +91,11 @@ OTHERS = [
     ("leapfrog", "phiNew[j] = phiOld[j] - c*(phi[j+1] - phi[j-1])"),
     ("leapfrog", "u[i] = u_nm1[i] - c*(u_n[i+1] - u_n[i-1])"),
     ("leapfrog", "u[i] = u_2[i] - c*(u_1[i+1] - u_1[i-1])"),
+    ("leapfrog", "u[1:-1] = u_2[1:-1] - c*(u_1[2:] - u_1[:-2])\nu_2[:] = u_1; u_1[:] = u"),
+    ("lax-wendroff", "u[j,n+1] = u[j,n] - aΔt/2Δx (u[j+1,n] - u[j-1,n])"
+     " + a^2 Δt^2/2Δx^2 (u[j+1,n] - 2u[j,n] + u[j-1,n])"),
+    ("heun", "L(v) = -a*(roll(v,-1) - roll(v,1))/(2dx); k1 = L(u); k2 = L(u + dt*k1);"
+     "u = u + dt/2*(k1 + k2)"),
     ("leapfrog", "u2[i] = u0[i] - c*(u1[i+1] - u1[i-1])"),
     ("backward-euler", "-c/2*u_new[j-1] + u_new[j] + c/2*u_new[j+1] = u[j]"),
     ("backward-euler", "u[j] = u_old[j] - c/2*(u[j+1] - u[j-1])"),
@@ -150,6 +165,8 @@ def test_r_gets_a_hint_where_nothing_diffuses():
         ("u[j,n+1] = u[j,n] - 0,5(u[j,n] - u[j-1,n])", "decimals"),
         ("u[j,n+1] = u[j,n] - c(u[j,n] - u[0,n])", "only an end's formula"),
         ("u[j,n+1] = u[j,n] + i", "imaginary"),
+        ("u[j,n+1] = a > 0 ? u[j,n] : 0", "where"),
+        (r"u_j^{n+1} = u_j^n - c\delta_0 u_j^n", "write it out"),
         ("dt = 0.1; u[j,n+1] = u[j,n]", "the experiment sets it"),
         (r"u_j^{n+1} = u_j^n - \frac{c}", "fraction is cut short at position 21"),
         ("g(w) = g(w); u[j,n+1] = g(u[j,n])", "cannot call itself"),
