@@ -4,7 +4,7 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
@@ -13,14 +13,26 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
+class Shared:
+    """A dataclass that many entries hold, and that is therefore measured once."""
+
+    @cached_property
+    def footprint(self) -> int:
+        return size_of(list(vars(self).values()), {id(self)})
+
+
 def size_of(value: object, seen: set[int] | None = None) -> int:
     """Bytes held by a value and all that it contains."""
+    if value is None or isinstance(value, float | int):
+        return 32
     seen = set() if seen is None else seen
     if id(value) in seen:
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
         return 128 + (value.nbytes if value.base is None else size_of(value.base, seen))
+    if isinstance(value, Shared):
+        return value.footprint
     own = sys.getsizeof(value)
     if isinstance(value, Mapping):
         return own + sum(size_of(k, seen) + size_of(v, seen) for k, v in value.items())

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from solvers.formula.tree import walk
+from solvers.kernel.machine import enabled
 from solvers.problems.equation import Equation
 from solvers.problems.exact.burgers import ColeHopf
 from solvers.problems.exact.series import FourierSeries
@@ -13,6 +14,7 @@ from solvers.space.timing import Timing
 from solvers.theory.anatomy import cost_per_step
 
 NANO, MICRO = 1e-9, 1e-6
+WORTH_COMPILING = 0.002  # seconds of NumPy's stepping
 
 
 def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -> float:
@@ -42,6 +44,15 @@ def _step_seconds(batch: Sequence[Method], equation: Equation, timing: Timing) -
         refactors = not law.linear or "t" in law.uses
         seconds += solve + (3 * (solve + evaluation) if refactors else 0)
     return seconds
+
+
+def compiles(method: Method, equation: Equation, timing: Timing) -> bool:
+    """Whether to try a kernel. It rests on the job alone, so a link always has one round-off."""
+    scheme = method.scheme
+    untraced = scheme.recipe or scheme.tvd_bound or method.richardson == "active"
+    if untraced or method.space in ("spectral", "upwind1") or timing.n < 16 or not enabled():
+        return False
+    return timing.steps * _step_seconds([method], equation, timing) > WORTH_COMPILING
 
 
 def march_seconds(

@@ -57,6 +57,7 @@ def extremes(equation: Equation, n: int, steps: int, between: bool) -> tuple[Fro
     return tuple(dict.fromkeys(states))
 
 
+@cached
 def frozen_states(equation: Equation, timing: Timing, between: bool = False) -> tuple[Frozen, ...]:
     """The fastest first."""
     if not equation.law.varies_with:

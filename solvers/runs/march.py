@@ -8,7 +8,9 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.progress import report
+from solvers.runs.compiled import step_compiled
 from solvers.runs.course import solution_scales
+from solvers.runs.effort import compiles
 from solvers.runs.fourier import advance_modes
 from solvers.runs.stepping import batches, step_batch, with_changes
 from solvers.runs.track import DIVERGED, Track
@@ -34,7 +36,7 @@ def march(
     start: Array | None = None,
     noise: float = 0.0,
 ) -> list[Track]:
-    """Each method's solution at the given steps, which rise. `fast=False` always steps.
+    """Each method's solution at the given steps, which rise. `fast=False` steps with NumPy.
 
     `start` stands in for the initial data's values on the grid.
     """
@@ -59,7 +61,12 @@ def march(
                 first = step_batch([method], equation, u, timing, closure, once, limit)[0].frames[0]
             tracks[method] = advance_modes(method, u, timing, steps, limit, first, frames)
             report(0)
-        for batch in batches([m for m in direct if m not in quick], timing):
+        for method in (
+            m for m in direct if fast and m not in quick and compiles(m, equation, timing)
+        ):
+            if track := step_compiled(method, equation, u, timing, closure, steps, limit):
+                tracks[method] = track
+        for batch in batches([m for m in direct if m not in tracks], timing):
             done = step_batch(batch, equation, u, timing, closure, steps, limit)
             tracks.update(zip(batch, done, strict=True))
     twins = [method.plain for method in passive]

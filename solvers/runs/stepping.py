@@ -42,7 +42,7 @@ def with_changes(equation: Equation, u: Array, n: int) -> Array:
     return fine
 
 
-def _turned_negative(equation: Equation, u: Array, timing: Timing) -> str | None:
+def turned_negative(equation: Equation, u: Array, timing: Timing) -> str | None:
     for k in (k for k in equation.positive if np.nanmin(np.append(u[k], 1)) <= 0):
         x = equation.left + timing.dx * np.nanargmin(u[k])
         return f"{equation.law.labels[k]} {NEGATIVE} at x = {x:.4g}, where it has no meaning"
@@ -88,7 +88,7 @@ def step_batch(
         # The first test is a cheap bound on max |u| that NaN also fails.
         if not flat @ flat <= limit_squared or (positive and u[..., positive, :].min() <= 0):
             for run, values in enumerate(u if len(batch) > 1 else [u]):
-                reason = _turned_negative(equation, values, timing)
+                reason = turned_negative(equation, values, timing)
                 if reason or not np.abs(values).max() <= limit:
                     if stopped.setdefault(run, k) == k and reason:
                         failures[run] = reason

@@ -1,17 +1,19 @@
 """A scheme with all its choices made."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import Shared
 from solvers.schemes.limiters import Limiter, limiter_named
 from solvers.schemes.scheme import Knobs, Scheme, Weights
 from solvers.space.stencils import SPACES
 
 
 @dataclass(frozen=True)
-class Method:
+class Method(Shared):
     scheme: Scheme
     knobs: Knobs
     space: str = "central2"
@@ -20,6 +22,13 @@ class Method:
     startup: int = 0  # Rannacher's: first steps that are each two half steps of backward Euler
     splitting: str = "off"
     source: "Method | None" = None  # which steps the sources, when they are split off
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(getattr(self, own.name) for own in fields(self)))
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @property
     def key(self) -> str:

@@ -1,7 +1,7 @@
 """A stepper on a real grid, for one method or for several as rows of one array."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,14 +13,17 @@ from solvers.space.grid import Grid
 from solvers.space.timing import Timing
 
 
-def grid_stepper(
-    batch: Sequence[Method], equation: Equation, timing: Timing, closure: str
-) -> Stepper:
-    first = batch[0]
-
-    scheme = first.scheme
+def kind_of(method: Method) -> str:
+    """As `Ends` takes it."""
+    scheme = method.scheme
     kinds = {"staged": scheme.staged, "direct": not scheme.method_of_lines}
-    kind = next((k for k in kinds if kinds[k]), "three-level" if scheme.levels == 3 else "")
+    return next((k for k in kinds if kinds[k]), "three-level" if scheme.levels == 3 else "")
+
+
+def grids_for(
+    first: Method, equation: Equation, timing: Timing, closure: str
+) -> Callable[[int], tuple[Grid, ...]]:
+    kind = kind_of(first)
 
     def grids(factor: int) -> tuple[Grid, ...]:
         n, dt = timing.n * factor, timing.dt / factor
@@ -35,6 +38,13 @@ def grid_stepper(
             Grid(source, n + extra, "central2", closure, "staged", dt),
         )
 
+    return grids
+
+
+def grid_stepper(
+    batch: Sequence[Method], equation: Equation, timing: Timing, closure: str
+) -> Stepper:
+    first, grids = batch[0], grids_for(batch[0], equation, timing, closure)
     if len(batch) == 1:
         return stepper_for(first, grids, timing.courant, timing.dt, equation.t_start)
     cycles = [method.cycle(timing.courant) for method in batch]

@@ -1,6 +1,7 @@
 """LU factors, with pivoting, of banded and cyclically banded matrices: O(n) by LAPACK."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
@@ -17,6 +18,33 @@ class StepFailure(ArithmeticError):
 def _check(info: int) -> None:
     if info != 0:
         raise StepFailure("the matrix of the implicit step is singular")
+
+
+@dataclass(frozen=True)
+class Tridiagonal:
+    factors: list[Array]  # dgttrf's
+    correction: Array | None = None  # by Woodbury's identity, for the two corners of a ring
+
+    def __call__(self, b: Array) -> Array:
+        dl, d, du, du2, pivots = self.factors
+        x = np.asarray(lapack.dgttrs(dl, d, du, du2, pivots, b.T, overwrite_b=True)[0].T)
+        if self.correction is not None:
+            x -= x[..., :: len(d) - 1] @ self.correction
+        return x
+
+
+@dataclass(frozen=True)
+class Banded:
+    lu: Array  # dgbtrf's, with the unknowns in `order`
+    pivots: Array
+    width: int
+    order: Array
+    position: Array  # of each unknown in that order
+
+    def __call__(self, b: Array) -> Array:
+        width, ordered = self.width, b[..., self.order].T
+        x = lapack.dgbtrs(self.lu, width, width, ordered, self.pivots, overwrite_b=True)[0]
+        return np.ascontiguousarray(x.T[..., self.position])
 
 
 class Pattern:
@@ -47,45 +75,26 @@ class Pattern:
         self.width = int(np.abs(rows - columns).max())
         self.places = columns * (3 * self.width + 1) + 2 * self.width + rows - columns
 
-    def factor(self, values: Array) -> Solve:
+    def factor(self, values: Array) -> Tridiagonal | Banded:
         height = 3 if self.tridiagonal else 3 * self.width + 1
         packed = np.bincount(self.places, values, height * self.size)
         if self.tridiagonal:
             return self._tridiagonal(*packed.reshape(3, -1))
-        width, order, position = self.width, self.order, self.position
-        lu, pivots, info = lapack.dgbtrf(packed.reshape(-1, height).T, width, width)
+        lu, pivots, info = lapack.dgbtrf(packed.reshape(-1, height).T, self.width, self.width)
         _check(info)
+        return Banded(lu, pivots, self.width, self.order, self.position)
 
-        def solve(b: Array) -> Array:
-            x = lapack.dgbtrs(lu, width, width, b[..., order].T, pivots, overwrite_b=True)[0]
-            return np.ascontiguousarray(x.T[..., position])
-
-        return solve
-
-    def _tridiagonal(self, below: Array, diagonal: Array, above: Array) -> Solve:
+    def _tridiagonal(self, below: Array, diagonal: Array, above: Array) -> Tridiagonal:
         *factors, info = lapack.dgttrf(below[1:], diagonal, above[:-1])
         _check(info)
-        dl, d, du, du2, pivots = factors
-
-        def solve(b: Array) -> Array:
-            return np.asarray(lapack.dgttrs(dl, d, du, du2, pivots, b.T, overwrite_b=True)[0].T)
-
         if not self.cyclic:
-            return solve
-        # Woodbury's identity puts the two corner entries back.
+            return Tridiagonal(factors)
         response = np.zeros((2, self.size))
         response[0, -1], response[1, 0] = above[-1], below[0]
-        response = solve(response)
+        response = Tridiagonal(factors)(response)
         response[np.abs(response) < 1e-150] = 0  # subnormal numbers are very slow
-        ends = np.s_[..., :: self.size - 1]
         try:
-            correction = np.linalg.solve(np.eye(2) + response[ends], response)
+            correction = np.linalg.solve(np.eye(2) + response[:, :: self.size - 1], response)
         except np.linalg.LinAlgError:
             _check(1)
-
-        def solve_cyclic(b: Array) -> Array:
-            x = solve(b)
-            x -= x[ends] @ correction
-            return x
-
-        return solve_cyclic
+        return Tridiagonal(factors, correction)

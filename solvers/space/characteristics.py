@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import cached
 from solvers.formula import Formula
 from solvers.formula.algebra import minus
 from solvers.formula.tree import name
@@ -18,6 +19,7 @@ def _speeds(equation: Equation, end: End, here: Array, t: Scalar) -> Array:
     )
 
 
+@cached
 def end_kind(equation: Equation, end: End) -> str:
     """At a "wall" the fields that are not given carry nothing through the end by themselves, so
     their one-sided rows neither add energy nor lose mass. Other ends of a system need "waves"."""
@@ -55,6 +57,7 @@ class Characteristics:
         self.driven = not all(drift.is_zero for drift in self._drifts)
         uses = law.varies_with.union(*(slope.names for row in self._slopes for slope in row))
         self._timed, self._linear = "t" in uses, uses <= {"x", "t"}
+        self.steady = self._linear and not (self._timed or self.driven)
         self._state: tuple[Array, Scalar] | None = None
         self._keep: Array = np.empty(0)
         self._drive: Array = np.empty(0)
@@ -80,8 +83,14 @@ class Characteristics:
             self._drive = (incoming @ np.linalg.pinv(rows @ incoming, 1e-13)).real
             self._keep = self._keep - self._drive @ rows @ self._keep
 
+    def steady_matrix(self) -> Array:
+        """What multiplies the rates at a `steady` end."""
+        self._renew(np.zeros((self.equation.law.count, 1)), self.equation.t_start)
+        return self._keep
+
     def apply(self, u: Array, t: Scalar, rates: Array, with_data: bool) -> None:
         here, time = u[..., self.end.index, None], np.reshape(t, (-1, 1)) if np.ndim(t) else t
+        here = here[(0,) * (here.ndim - 2)] if self.steady else here  # one matrix serves a batch
         known = self._state is not None and self._state[0].shape == here.shape
         if known and self._state is not None:
             before, when = self._state

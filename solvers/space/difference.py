@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.space.banded import Pattern, Solve
+from solvers.space.banded import Banded, Pattern, Tridiagonal
 from solvers.space.edges import Row, edge_rows
 from solvers.space.stencils import SECOND_ORDER, Stencil
 
@@ -149,10 +149,10 @@ class Difference:
         return np.r_[inner.repeat(3), own], np.r_[columns.ravel(), own], np.r_[values, own * 0 + 1]
 
     @cached_property
-    def _unmass(self) -> Solve:
+    def mass_factors(self) -> Tridiagonal | Banded:
         rows, columns, values = self.mass
         return Pattern(rows, columns, self.points, corners=True).factor(values)
 
     def unmass(self, right_side: Array, out: Array) -> None:
         out[...] = right_side
-        out[...] = self._unmass(out)
+        out[...] = self.mass_factors(out)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from solvers.formula.evaluation import Values, evaluator
 from solvers.formula.tree import ZERO, Node, fold, name, substitute
 from solvers.problems.calculus import order_of
 from solvers.problems.equation import Equation
+from solvers.problems.law import Law
 from solvers.space.godunov import Godunov
 from solvers.space.operator import Operator
 from solvers.space.system import Places, System
 from solvers.space.waves import Faces, Wave, part
 
 
+@lru_cache(32)
 def _across(rate: Node) -> Node:
     """With each f_x as the difference of f between two states."""
 
@@ -33,6 +35,10 @@ def _across(rate: Node) -> Node:
         return over(minus(on("right", args[0]), on("left", args[0])), name("width"))
 
     return fold(rate, rule)
+
+
+def across_trees(law: Law) -> list[Node]:
+    return [_across(rate) for rate in law.rates]
 
 
 class Direct(System):
@@ -57,11 +63,14 @@ class Direct(System):
 
     @cached_property
     def _across(self) -> Callable[[Values], list[Any]]:
-        return evaluator(*map(_across, self.law.rates))
+        return evaluator(*across_trees(self.law))
 
     def across(
         self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
     ) -> Array:
+        return self._stacked(self._across(self._states(left, centre, right, t, places)), centre)
+
+    def _states(self, left: Array, centre: Array, right: Array, t: float, places: Places) -> Values:
         values: dict[str, Any] = {"t": t, "width": (places[2] - places[0]) * self.dx}
         for side, u, place in zip(
             (" left", "", " right"), (left, centre, right), places, strict=True
@@ -69,7 +78,7 @@ class Direct(System):
             values |= {word + side: part for word, part in self.equation.named(u).items()}
             if "x" in self.law.uses:
                 values["x" + side] = self.x + place * self.dx
-        return self._stacked(self._across(values), centre)
+        return values
 
     def source(self, u: Array, t: float) -> Scalar:
         if all(source.is_zero for source in self.law.sources):

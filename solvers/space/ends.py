@@ -38,6 +38,18 @@ class Tabulated:
             self.first, self.values = index, np.broadcast_to(self.data(times), times.shape)[:, 0]
         return float(self.values[index - self.first])
 
+    def along(self, times: Array) -> Array:
+        """The same values, at many rising times."""
+        places = (times - self.t_start) / self.spacing
+        indices = np.rint(places).astype(int)
+        if (np.abs(places - indices) > 1e-13 * (indices + abs(self.t_start) / self.spacing)).any():
+            return np.broadcast_to(self.data(times[:, None]), (len(times), 1))[:, 0]
+        if indices[0] < self.first or indices[-1] >= self.first + len(self.values):
+            first = max(int(indices[0]) - 4, 0)  # with room for the step's other stages
+            times = self.t_start + self.spacing * np.arange(first, indices[-1] + 5)[:, None]
+            self.first, self.values = first, np.broadcast_to(self.data(times), times.shape)[:, 0]
+        return np.asarray(self.values[indices - self.first])
+
 
 class Ends:
     """A place is a component and a point's index."""

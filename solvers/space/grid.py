@@ -79,11 +79,14 @@ class Grid(Direct):
     def _jacobian(self) -> Jacobian:
         return Jacobian(self.operator, self.ends, np.ones(self.law.count, bool))
 
+    def _solver(self, jacobian: Jacobian) -> ImplicitSolver:
+        return ImplicitSolver(jacobian)
+
     def solve(self, known: Array, h: Scalar, t: float) -> Array:
         if h == 0:
             return known
         if float(h) not in self._solvers:
-            self._solvers[float(h)] = ImplicitSolver(self._jacobian)
+            self._solvers[float(h)] = self._solver(self._jacobian)
         return self._solvers[float(h)].solve(known, h, t, self._start)
 
     def hold_velocity(self, t: float) -> None:

@@ -38,8 +38,11 @@ class ImplicitSolver:
             known += h * forcing
         self.ends.impose_known(known, t)
         if self._solve is None or self.varies:
-            self._solve = self.jacobian.factor(start, h, t)
+            self._solve = self._factored(start, h, t)
         return self._solve(known)
+
+    def _factored(self, start: Array, h: Scalar, t: float) -> Solve:
+        return self.jacobian.factor(start, h, t)
 
     def _guess(self, known: Array, start: Array) -> Array:
         match self._increments:

@@ -5,7 +5,7 @@ import numpy as np
 from solvers.arrays import Array, Scalar, by_field
 from solvers.formula.derivative import variation
 from solvers.formula.tree import Node, fold, name, walk
-from solvers.space.banded import Pattern, Solve
+from solvers.space.banded import Banded, Pattern, Solve, Tridiagonal
 from solvers.space.ends import Ends
 from solvers.space.lowering import reach
 from solvers.space.operator import Operator
@@ -85,14 +85,17 @@ class Jacobian:
             corners=True,
         )
 
-    def factor(self, v: Array, h: Scalar, t: float) -> Solve:
+    def factors(self, v: Array, h: Scalar, t: float) -> Tridiagonal | Banded:
         binding, width = self._binding, self.width
         count, points = binding.u.shape
         np.copyto(binding.u, v.reshape(-1, count, points)[0])
         slopes = self.operator.run(binding, t, self._combs).ravel("K")[self._read]
         slopes *= -h if width == count else np.where(self._stepped, -h, -1)
         tied = -np.array(self.ends.tie_weights(binding.u, t))
-        solve = self.pattern.factor(np.concatenate([slopes, self._fixed, tied]))
+        return self.pattern.factor(np.concatenate([slopes, self._fixed, tied]))
+
+    def factor(self, v: Array, h: Scalar, t: float) -> Solve:
+        solve, width, (count, points) = self.factors(v, h, t), self.width, self._binding.u.shape
         if width == 1:
             return lambda b: solve(b[..., 0, :])[..., None, :]
 

@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar, by_field
+from solvers.cache import cached
+from solvers.formula.tree import Node
+from solvers.problems.ends import End
 from solvers.problems.equation import Equation
 from solvers.space.characteristics import Characteristics, end_kind
 from solvers.space.difference import Call
@@ -26,6 +30,14 @@ class Binding:
     out: Array
 
 
+@cached
+def _lowered(
+    equation: Equation, n: int, space: str, dissipation: float
+) -> tuple[Lowering, list[Node], list[tuple[int, End, Node]]]:
+    lowering = Lowering(equation, n, space, dissipation)
+    return lowering, lowering.rates(), lowering.end_rates()
+
+
 class Operator:
     def __init__(
         self, equation: Equation, n: int, space: str, dt: float = 0.0, dissipation: float = 0.0
@@ -33,8 +45,7 @@ class Operator:
         """With `dt`, the ends' data is tabulated at its half steps."""
         self.equation, self.x, self.dx = equation, equation.grid(n), equation.length / n
         self.velocity_time: float | None = None
-        lowering = Lowering(equation, n, space, dissipation)
-        self.rates, self.end_rates = lowering.rates(), lowering.end_rates()
+        lowering, self.rates, self.end_rates = _lowered(equation, n, space, dissipation)
         self.differences = lowering.differences
         self.data = {k: Tabulated(data, equation.t_start, dt) for k, data in lowering.data.items()}
         waves = (end for end in equation.ends if end_kind(equation, end) == "waves")
@@ -47,10 +58,13 @@ class Operator:
         self.viscosity = Viscosity(equation, self.x, self.dx) if carried else None
         self.fixed = {"x": self.x, "faces": faces}
         self.roots = [*self.rates, *(tree for _, _, tree in self.end_rates)]
-        self._program = Program(self.roots, self.differences, self.fixed, self.dx)
         self._bindings: dict[tuple[object, ...], Binding] = {}
         self._adopted: dict[int, Array] = {}
         self._outs: dict[tuple[int, ...], Array] = {}
+
+    @cached_property
+    def _program(self) -> Program:
+        return Program(self.roots, self.differences, self.fixed, self.dx)
 
     def adopt(self, u: Array) -> Array:
         """An array that will be passed in often, and so is read where it lies."""

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.cache import Shared
 from solvers.problems.frozen import Frozen
 
 
 @dataclass(frozen=True)
-class Timing:
+class Timing(Shared):
     n: int
     dx: float
     steps: int
