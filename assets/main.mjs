@@ -228,6 +228,7 @@ function start() {
   for (const id of ["problem-fold", "scheme-fold"]) {
     element(id).querySelector("summary").addEventListener("click", () => element(id).open || setTimeout(() => (element(id).scrollIntoView({ block: "start" }), experiment.ask())));
   }
+  for (const id of ["method-fold", "scheme-picker"]) element(id).addEventListener("toggle", () => element(id).open && experiment.ask());
   experiment.open(presentQuery(), { replace: true });
 }
 

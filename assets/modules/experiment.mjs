@@ -131,6 +131,7 @@ export class Experiment {
       ...options,
       settings: { ...(options.fallback ? this.good : this.wanted) },
       at: this.player.shownTime,
+      closed: (element("method-fold").open ? "" : "options ") + (element("scheme-picker").open ? "" : "schemes"),
       typeset: element("problem-fold").open || element("scheme-fold").open,
       map_key: this.map.key,
     }));

@@ -29,6 +29,7 @@ class Ask:
     at: float = 0.0  # the playback time
     lenient: bool = False  # leave out bad settings rather than refuse them all
     typeset: bool = False  # the formula editors are open
+    closed: str = ""  # "options" and "schemes", while the lists that would show them are
     map_key: str = ""  # of the map that the browser already has
     upload: str = ""  # base64
 

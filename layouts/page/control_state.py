@@ -147,8 +147,8 @@ def _numbers(experiment: Experiment) -> list[Json]:
     return [step] * (experiment.dt is not None) + found + devices
 
 
-def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
-    """`brief` leaves out what a moving slider cannot change.
+def form(experiment: Experiment, brief: bool, every_scheme: bool, closed: str = "") -> Json:
+    """`brief` leaves out what a moving slider cannot change, and `closed` what nobody can see.
 
     `every_scheme` is for a view that also runs the schemes that are not chosen.
     """
@@ -159,12 +159,13 @@ def form(experiment: Experiment, brief: bool, every_scheme: bool) -> Json:
     }
     if brief:
         return state
+    probed = {} if "options" in closed else SELECTS  # each choice is tried, which is slow
     options = {
         name: {value: _option_objection(experiment, name, value) for value, _ in choices}
-        for name, (_, choices) in SELECTS.items()
+        for name, (_, choices) in probed.items()
     }
-    objections = {id: experiment.objection(id) for id in SCHEME_IDS}
-    for name, (_, choices) in SELECTS.items():
+    objections = {id: experiment.objection(id) for id in SCHEME_IDS if "schemes" not in closed}
+    for name, (_, choices) in probed.items():
         said = [(value, text) for value, text in choices if value != "typed" and "," not in value]
         state["hints"][name] = _reasons({text: options[name][value] for value, text in said})
     problem = PROBLEMS[experiment.problem]

@@ -84,7 +84,7 @@ def _shown(ask: Ask, experiment: Experiment, hosting: Hosting) -> Json:
     children: Json = {}
     answer: Json = {
         "settings": _written(experiment),
-        "form": form(experiment, brief=ask.drag, every_scheme=view.id == "check"),
+        "form": form(experiment, ask.drag, view.id == "check", ask.closed),
         "children": children,
     }
     if not ask.drag:

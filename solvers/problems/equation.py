@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import Shared
 from solvers.formula import Formula
 from solvers.formula.landmarks import landmarks, probes, scattered
 from solvers.problems.calculus import jet, jet_order
@@ -20,7 +21,7 @@ Solution: TypeAlias = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
-class Equation:
+class Equation(Shared):
     left: float
     right: float
     law: Law

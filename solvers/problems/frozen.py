@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import Shared
 from solvers.problems.eigenvalues import eigenvalues_of, without_noise
 
 # The differences that a term goes through: "1" to "4" on the points, "half" to or from the
@@ -23,7 +24,7 @@ def chain_order(chain: Chain) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Frozen:
+class Frozen(Shared):
     """The matrices may have leading axes, for many equations at once."""
 
     terms: dict[Chain, Array]
@@ -90,6 +91,18 @@ class Frozen:
     def plain(self) -> bool:
         """One field that is carried, diffuses and reacts: c, r and σ say all there is."""
         return self.count == 1 and self.order <= 2
+
+    @cached_property
+    def only_carries(self) -> bool:
+        """Whether it is u_t = A u_x and no more, so that each family is a wave of its own."""
+        return not any(a.any() for chain, a in self.terms.items() if chain != ("1",))
+
+    @cached_property
+    def hyperbolic(self) -> bool:
+        """Whether it only carries, and at real speeds."""
+        return (
+            self.only_carries and not without_noise(1j * eigenvalues_of(self.matrix(1))).real.any()
+        )
 
     def matrix(self, order: int) -> Array:
         shape = next((a.shape for a in self.terms.values()), (self.count, self.count))

@@ -1,9 +1,11 @@
 """The settings that state a problem, and what their texts mean."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
+from solvers.cache import cached
 from solvers.errors import InputError, SettingError
 from solvers.formula import Formula
 from solvers.formula.algebra import minus, over, plus, times
@@ -28,6 +30,11 @@ VARIABLES = {
 }
 
 
+@cached
+def _shared(posed: "Posed") -> "Posed":
+    return posed
+
+
 @dataclass(frozen=True)
 class Posed:
     problem: str
@@ -44,6 +51,11 @@ class Posed:
     left: str | None
     right: str | None
     exact: str | None
+
+    @cached_property
+    def _timeless(self) -> "Posed":
+        """One object for all end times, so that the texts are read once."""
+        return _shared(replace(self, t_end=math.inf))
 
     @cached_property
     def names(self) -> Names:
@@ -85,6 +97,8 @@ class Posed:
 
     @cached_property
     def rates(self) -> dict[str, Node]:
+        if self.t_end < math.inf:
+            return self._timeless.rates
         if self.pde is not None:
             with blaming("pde"):
                 return rates_of(self.pde, self.names)
@@ -95,6 +109,8 @@ class Posed:
 
     @cached_property
     def reading(self) -> Reading:
+        if self.t_end < math.inf:
+            return self._timeless.reading
         rates, initial = self.rates, self.data("initial")
         with blaming("pde"):
             found = read_law(rates, self.names.fields, initial)

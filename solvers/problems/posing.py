@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.cache import STORE
 from solvers.errors import SettingError
 from solvers.problems.eigenvalues import eigenvalues_of
 from solvers.problems.ends import RATE, End
@@ -14,7 +15,11 @@ from solvers.problems.frozen import Frozen
 
 def runs_away(frozen: Frozen, length: float) -> Array:
     """For each of a row of equations: do ever shorter waves grow ever faster?"""
-    values = eigenvalues_of(frozen.exact(np.geomspace(1, 1e13, 27)[:, None] / length))
+    waves = np.geomspace(1, 1e13, 27)[:, None] / length
+    if frozen.only_carries:
+        values = 1j * waves[..., None] * eigenvalues_of(frozen.matrix(1))
+    else:
+        values = eigenvalues_of(frozen.exact(waves))
     rate, noise = values.real.max(axis=-1), 3e-7 * np.abs(values).max(axis=-1)
     grows = rate > noise
     last = np.maximum(len(rate) - 1 - grows[::-1].argmax(axis=0), 1)
@@ -35,6 +40,12 @@ def _why(frozen: Frozen, length: float) -> str:
 
 def require_well_posed(equation: Equation, setting: str) -> tuple[int, ...]:
     """Gives the components, such as a depth, that it is well posed only for positive values of."""
+    span = (equation.t_start, equation.t_end) if "t" in equation.law.uses else ()
+    key = (equation.law, equation.initial, equation.left, equation.right, span, setting)
+    return STORE.fetch((require_well_posed, key), lambda: _positive(equation, setting))
+
+
+def _positive(equation: Equation, setting: str) -> tuple[int, ...]:
     law, x = equation.law, equation.places(24)
     x = x[:: 1 + len(x) // 48]
     u = equation.initial_values(x)

@@ -35,17 +35,18 @@ def values_between(formula: Formula, low: float, high: float) -> Array:
     return np.union1d(u, [summit(lambda v, s=s: s * own(u=v), u) for s in (1, -1)])  # type: ignore[misc]
 
 
-def extreme_places(field: Callable[[Array, Array], Array], x: Array, t: Array) -> Array:
+def extreme_places(field: Callable[..., Array], x: Array, t: Array) -> Array:
     """The rows x and t of the places where a field is highest and lowest, x being a grid point."""
     few_x, few_t = x[:: 1 + len(x) // 96], t[:: 1 + len(t) // 32]
-    places = []
+    places, coarse = [], field(x=few_x, t=t[:, None]) + np.zeros((len(t), 1))
     for sign in (1.0, -1.0):
 
         def height(points: Array, when: Array, sign: float = sign) -> Array:
-            values = sign * field(points, when[:, None]) + np.zeros((len(when), len(points)))
+            values = sign * field(x=points, t=when[:, None]) + np.zeros((len(when), len(points)))
             return np.where(np.isfinite(values), values, -np.inf)
 
-        some = np.append(few_t, t[height(few_x, t).max(axis=1).argmax()])
+        highest = np.where(np.isfinite(coarse), sign * coarse, -np.inf).max(axis=1)
+        some = np.append(few_t, t[highest.argmax()])
         point = x[height(x, some).max(axis=0).argmax(), None]
         when = summit(lambda s, point=point: height(point, s)[:, 0], t)  # type: ignore[misc]
         places.append((x[height(x, np.array([when])).argmax()], when))

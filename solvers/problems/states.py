@@ -1,10 +1,13 @@
 """The frozen equations that a run meets, over its places, its times and its values."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.formula import Formula
+from solvers.formula.separation import separated
 from solvers.problems.calculus import jet_order
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen, chain_order
@@ -34,7 +37,7 @@ def _places(equation: Equation, n: int, steps: int, u: Array) -> tuple[Array, Ar
     found = [np.array([x[spread * len(x) // count], t[spread * 27 % count * len(t) // count]])]
     for entry in entries:
         held = equation.held(entry, **dict(zip(law.names, u, strict=True)))
-        found.append(extreme_places(lambda x, t, e=entry, u=held: e(x=x, t=t, **u), x, t))  # type: ignore[misc]
+        found.append(extreme_places(partial(Formula(separated(entry.tree)), **held), x, t))
     places, times = np.hstack(found)
     return places, times
 

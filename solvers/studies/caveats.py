@@ -69,7 +69,8 @@ def _step(experiment: Experiment, found: Sequence[Verdict]) -> Iterator[str]:
     saved = [
         v.method.name
         for v in found
-        if v.stable and v.found.room and v.found.room * (1 + 1e-6) >= 1
+        if timing.shortened < 1 - 1e-8
+        and v.stable and v.found.room and v.found.room * (1 + 1e-6) >= 1
         and v.found.room * timing.shortened < 1 + (1e-6 if v.found.strict else -1e-6)
     ]  # fmt: skip
     own = not chosen.keys().isdisjoint(("cfl", "r", "dt", "n", "t_end"))  # not a preset's step

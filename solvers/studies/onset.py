@@ -52,10 +52,10 @@ def _amplitudes(u: Array, experiment: Experiment) -> tuple[Array, Array]:
 def _steps_until_seen(amplitudes: Array, rates: Array) -> float:
     """By bisection, on what the growing waves have gained."""
     low, high = 0.0, 12.0
-    for _ in range(24):
+    for _ in range(16):
         middle = (low + high) / 2
-        gained = np.linalg.norm(amplitudes * np.expm1(np.minimum(rates * 10**middle, 200)))
-        low, high = (middle, high) if gained < VISIBLE / 2 else (low, middle)
+        gained = amplitudes * np.expm1(np.minimum(rates * 10**middle, 200))
+        low, high = (middle, high) if gained @ gained < VISIBLE**2 / 4 else (low, middle)
     return 10**high if high < 12 else math.inf
 
 
@@ -84,10 +84,10 @@ def onset(experiment: Experiment, verdict: Verdict, track: Track, exact: Array) 
     white = _amplitudes(perturbation(experiment.equation, timing.n)[: len(size)], experiment)[1][
         ::stride
     ]
-    for share in 10.0 ** np.arange(-14, -1):
-        needed = _steps_until_seen(share * white * stride**0.5, rates)
-        if needed <= 0.6 * timing.steps:
-            break
+    white = white * stride**0.5
+    gained = np.linalg.norm(white * np.expm1(np.minimum(rates * 0.6 * timing.steps, 200)))
+    share = 10.0 ** np.clip(np.ceil(np.log10(VISIBLE / 2 / gained)), -14, -2)
+    needed = _steps_until_seen(share * white, rates)
     noise = max(float(f"{share * size.min():.0e}"), experiment.noise)
     longer = experiment.equation.t_start + float(f"{1.5 * needed * timing.dt:.2g}")
     short = needed > 0.6 * timing.steps

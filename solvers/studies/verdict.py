@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -28,19 +29,7 @@ from solvers.theory.waves import start_gain
 
 TRIAL_SECONDS = 2.0  # estimated: a run this quick is made, to check what theory says of it
 ASTRAY = 10  # times the size of the true solution
-
-
-@dataclass(frozen=True)
-class Verdict:
-    method: Method
-    found: Judgement
-    stable: bool
-    limit: float | None  # in CFL, or in r for pure diffusion; 0 never stable, None unlimited
-    dt_limit: float | None  # the same as a step
-    words: str
-    effect: str
-    keeps_maximum_principle: bool | None = None
-    consistent: bool = True
+ENDLESS = ("blows up", "overflows")
 
 
 def factor(gain: float) -> str:
@@ -112,72 +101,112 @@ def _mishap(experiment: Experiment, track: Track) -> str | None:
     return f"reaches {reached:.3g} times the solution's size" if reached > ASTRAY else None
 
 
-def verdict(experiment: Experiment, method: Method, trial: Track | None = None) -> Verdict:
-    """`trial` is the run itself, which overrules a linear theory that does not hold for it."""
-    equation, timing = experiment.equation, experiment.timing
-    found = judge(method, equation, timing, experiment.closure)
-    cause, words, room = (
-        _cause(method, found, timing),
-        limit_words(found.room, timing, found.strict),
-        found.room,
-    )
-    stable, recipe = cause is None, method.scheme.recipe
-    nonlinear = recipe is not None and not recipe.linear
-    if cause and room == 0:
-        words = f"{cause}; unstable however small the step"
-    elif cause:
-        words = cause if room is None else f"{cause}; {words}"
-    elif room is not None and room * (1 + 1e-3) < 1:
-        words = "stable at this step, though not at every smaller one"
+@dataclass(frozen=True)
+class Verdict:
+    experiment: Experiment
+    method: Method
+    found: Judgement
+    tried: bool  # by the run itself, which overrules a linear theory that does not hold for it
+    mishap: str | None
+    stable: bool
 
-    if method.limiter:
-        words, room = limited_words(method, equation, timing, found, words)
-    words = f"once linearised: {words}" if nonlinear else words
-    bound = _maximum_principle(experiment, method)
-    keeps = None if bound is None else timing.r <= bound * (1 + 1e-12)
-    if stable and fate(equation) in ("blows up", "overflows"):
-        words += f"; but the solution itself {fate(equation)}"
-    elif stable and trial is not None and (mishap := _mishap(experiment, trial)):
-        words = f"{mishap}, though by linear theory it is {words}"
+    @property
+    def effect(self) -> str:
+        return effect(self.method, self.experiment.timing, self.found, self.stable)
+
+    @cached_property
+    def _fault(self) -> str | None:
+        return inconsistency(self.method, self.experiment.equation, self.experiment.timing)
+
+    @property
+    def consistent(self) -> bool:
+        return self._fault is None
+
+    @property
+    def keeps_maximum_principle(self) -> bool | None:
+        bound = _maximum_principle(self.experiment, self.method)
+        return None if bound is None else self.experiment.timing.r <= bound * (1 + 1e-12)
+
+    @cached_property
+    def _theory(self) -> tuple[str, float | None]:
+        """Its words, and its limit over the step taken."""
+        method, found, timing = self.method, self.found, self.experiment.timing
+        cause, room = _cause(method, found, timing), found.room
+        words = limit_words(room, timing, found.strict)
+        if cause and room == 0:
+            words = f"{cause}; unstable however small the step"
+        elif cause:
+            words = cause if room is None else f"{cause}; {words}"
+        elif room is not None and room * (1 + 1e-3) < 1:
+            words = "stable at this step, though not at every smaller one"
+        if method.limiter:
+            return limited_words(method, self.experiment.equation, timing, found, words)
+        return words, room
+
+    def _limit(self, unit: float, digits: int) -> float | None:
+        room = self._theory[1]
+        return None if room is None or (room and not unit) else float(f"{room * unit:.{digits}g}")
+
+    @property
+    def limit(self) -> float | None:
+        """In CFL, or in r for pure diffusion; 0 if never stable, None if unlimited."""
+        return self._limit(self.experiment.timing.cfl or self.experiment.timing.r, 6)
+
+    @property
+    def dt_limit(self) -> float | None:
+        return self._limit(self.experiment.timing.dt, 12)
+
+    def _qualification(self, nonlinear: bool) -> str:
+        """Of a step that theory finds stable."""
+        equation, method, found = self.experiment.equation, self.method, self.found
+        if fate(equation) in ENDLESS:
+            return f"; but the solution itself {fate(equation)}"
+        if overdetermined(equation):
+            return "; but the value at the outflow is ill-posed"
+        if not (self.tried or equation.law.linear or method.limiter or nonlinear):
+            return ", once linearised"
+        if found.own_growth and equation.law.linear:
+            own = factor(math.exp(min(found.own_growth, 300)))
+            return f"; the equation itself grows {own} a step"
+        if self.keeps_maximum_principle:
+            return "; keeps the maximum principle"
+        if method.startup:
+            gain = start_gain(method, found.state)
+            return f"; its start multiplies the shortest wave by {gain:.2g}"
+        if (bound := _maximum_principle(self.experiment, method)) is not None:
+            return f"; may ring: the maximum principle is guaranteed for r ≤ {bound:.3g}"
+        return ""
+
+    @cached_property
+    def words(self) -> str:
+        recipe, fault = self.method.scheme.recipe, self._fault
+        nonlinear = recipe is not None and not recipe.linear
+        words = "once linearised: " * nonlinear + self._theory[0]
+        if self.mishap:
+            words = f"{self.mishap}, though by linear theory it is {words}"
+        elif self.stable:
+            words += self._qualification(nonlinear)
+        if recipe and fault and (hint := mistaken_number(self.experiment, recipe)):
+            fault += f" ({hint})"
+        elif recipe and not fault and _solves_waves(self.method, self.experiment):
+            words = f"solves u_tt = a²u_xx; {words}"
+        return f"{fault}; {words}" if fault else words
+
+
+def verdict(experiment: Experiment, method: Method, trial: Track | None = None) -> Verdict:
+    equation = experiment.equation
+    found = judge(method, equation, experiment.timing, experiment.closure)
+    stable, mishap = found.cause is None, None
+    if (
+        stable
+        and trial
+        and fate(equation) not in ENDLESS
+        and (mishap := _mishap(experiment, trial))
+    ):
         # A failed solve, or too much of a growth that is real, is a fault but no instability.
         failed = trial.failure and NEGATIVE not in trial.failure
         stable = bool(failed or (found.own_growth and trial.stopped is None))
-    elif stable and overdetermined(equation):
-        words += "; but the value at the outflow is ill-posed"
-    elif stable and trial is None and not (equation.law.linear or method.limiter or nonlinear):
-        words += ", once linearised"
-    elif stable and found.own_growth and equation.law.linear:
-        words += (
-            f"; the equation itself grows {factor(math.exp(min(found.own_growth, 300)))} a step"
-        )
-    elif stable and keeps:
-        words += "; keeps the maximum principle"
-    elif stable and method.startup:
-        words += (
-            f"; its start multiplies the shortest wave by {start_gain(method, found.state):.2g}"
-        )
-    elif stable and bound is not None:
-        words += f"; may ring: the maximum principle is guaranteed for r ≤ {bound:.3g}"
-    fault = inconsistency(method, equation, timing)
-    if recipe and fault and (hint := mistaken_number(experiment, recipe)):
-        fault += f" ({hint})"
-    elif recipe and not fault and _solves_waves(method, experiment):
-        words = f"solves u_tt = a²u_xx; {words}"
-
-    def limit(unit: float, digits: int) -> float | None:
-        return None if room is None or (room and not unit) else float(f"{room * unit:.{digits}g}")
-
-    return Verdict(
-        method,
-        found,
-        stable,
-        limit(timing.cfl or timing.r, 6),
-        limit(timing.dt, 12),
-        f"{fault}; {words}" if fault else words,
-        effect(method, timing, found, stable),
-        keeps,
-        fault is None,
-    )
+    return Verdict(experiment, method, found, trial is not None, mishap, stable)
 
 
 def verdicts(experiment: Experiment, tracks: Sequence[Track] | None = None) -> list[Verdict]:
@@ -212,7 +241,7 @@ def verdict_notes(experiment: Experiment, found: Sequence[Verdict]) -> list[str]
     if timing.cfl and abs(states[0].courant) > 1.02 * timing.cfl:
         times = abs(states[0].courant) / timing.cfl
         notes.append(f"The wave speed reaches {times:.3g} times that which CFL refers to.")
-    if any(v.found.radius is not None for v in found):
+    if any(v.found.at_ends for v in found):
         size = matrix_size(experiment.n, equation.law.count)
         notes.append(f"Verdicts include the boundary, from the step's matrix at N = {size}.")
         if any(v.found.cause == "interior" and (v.found.radius or 2) <= 1 + SLACK for v in found):

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import cached
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import Weights
 from solvers.space.stencils import SPACES
@@ -126,6 +127,12 @@ def update_formulas(method: Method, timing: Timing) -> list[tuple[str, str]]:
     return blocks
 
 
+@cached
+def _counted(method: Method, weights: Weights) -> tuple[int, int]:
+    counted = _transcript(method, weights)[0]
+    return counted.evaluations, counted.solves
+
+
 def cost_per_step(method: Method, timing: Timing) -> tuple[int, int]:
     """Operator evaluations and solves, each over n points. A nonlinear solve counts once."""
     evaluations, solves = (
@@ -133,8 +140,7 @@ def cost_per_step(method: Method, timing: Timing) -> tuple[int, int]:
         int(method.scheme.implicit),
     )
     if not method.scheme.formula:
-        counted = _transcript(method, method.cycle(timing.courant)[0])[0]
-        evaluations, solves = counted.evaluations, counted.solves
+        evaluations, solves = _counted(method, method.cycle(timing.courant)[0])
     if method.source is not None:
         more = np.multiply(cost_per_step(method.source, timing), 1 + (method.splitting == "strang"))
         evaluations, solves = evaluations + int(more[0]), solves + int(more[1])

@@ -36,6 +36,14 @@ def has_region(method: Method) -> bool:
     return method.scheme.integrates and method.richardson == "off" and method.source is None
 
 
+def by_families(method: Method, frozen: Frozen) -> bool:
+    """Whether G is a function of the system's one matrix, and so acts on each family of waves as
+    it does on a single field with that speed."""
+    scheme, plain = method.scheme, method.richardson == "off" and method.source is None
+    suits = plain and scheme.transport_only and not scheme.tvd_bound
+    return suits and frozen.count > 1 and frozen.hyperbolic
+
+
 def step_matrices(method: Method, modes: Modes) -> list[Array]:
     """What each step of a cycle multiplies a mode's levels by: a row for each field of each."""
     stepper, one, depth = mode_stepper(method, modes), modes.identity(), method.scheme.levels - 1
@@ -78,6 +86,9 @@ def roots(method: Method, frozen: Frozen, xi: Array) -> Array:
     if modes.coupled and has_region(method):  # G has the eigenvectors of L
         found = roots_on(method, Modes.at(eigenvalues_for(method, frozen, xi), frozen.lead))
         return found.reshape(-1, *found.shape[2:])
+    if by_families(method, frozen):
+        speeds = frozen.speeds.reshape(-1, *[1] * max(len(frozen.shape), np.ndim(xi)))
+        return np.asarray(roots(method, Frozen.of(1.0).scaled(speeds * frozen.scale), xi)[0])
     return roots_on(method, modes)
 
 

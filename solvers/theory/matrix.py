@@ -27,12 +27,23 @@ SLACK = 1e-6
 @cached
 def eigenvalues(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> Array:
     """Per step, for frozen coefficients and zero boundary data."""
-    report(0)
     if method.richardson == "passive":
         half = frozen.refined(2, 2)
         finer = boundary.refined(frozen.measure / half.measure / 2)
         fine = eigenvalues(method.on_doubled_grid, half, finer, closure)
         return np.concatenate([eigenvalues(method.plain, frozen, boundary, closure), fine**2])
+    matrix, period = _step_matrix(method, frozen, boundary, closure)
+    try:
+        return np.asarray(np.linalg.eigvals(matrix).astype(complex) ** (1 / period))
+    except np.linalg.LinAlgError:
+        return np.array([1e300 + 0j])
+
+
+def _step_matrix(
+    method: Method, frozen: Frozen, boundary: Boundary, closure: str
+) -> tuple[Array, int]:
+    """Of a cycle of steps, and their number. NaN if a step fails."""
+    report(0)
     equation, lead = boundary.around(frozen.direction), Frozen.of(float(frozen.lead))
     timing = Timing(boundary.size, 1.0, 1, frozen.measure, 0.0, 0.0, lead, "dt")
     dx, dt = frozen.steps  # the dissipation goes with Δt/Δx, which the model's units change
@@ -52,10 +63,22 @@ def eigenvalues(method: Method, frozen: Frozen, boundary: Boundary, closure: str
         with np.errstate(all="ignore"):
             for k in range(SETTLED, SETTLED + stepper.period):
                 levels = stepper.advance(levels, k)[:depth]
-        values = np.linalg.eigvals(np.stack(levels, axis=1).reshape(len(state), -1))
-    except (StepFailure, np.linalg.LinAlgError):
-        return np.array([1e300 + 0j])
-    return np.asarray(values.astype(complex) ** (1 / stepper.period))
+    except StepFailure:
+        return np.full((1, 1), np.nan), 1
+    return np.stack(levels, axis=1).reshape(len(state), -1), stepper.period
+
+
+def _surely_bounded(matrix: Array) -> bool:
+    """ρᴺ ≤ ‖Mᴺ‖, and a few squarings are far quicker than the eigenvalues."""
+    with np.errstate(all="ignore"):
+        for doublings in range(28):
+            size = np.linalg.norm(matrix)
+            if not size < 1e6:
+                break
+            if size <= np.exp(SLACK / 2 * 2**doublings):
+                return True
+            matrix = matrix @ matrix + 1e-100  # which keeps clear of the slow, subnormal numbers
+    return False
 
 
 def spectral_radius(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> float:
@@ -79,8 +102,12 @@ def _fed_by_ends(unit: Frozen, boundary: Boundary) -> float:
     return float(values.real[rough < 0.25].max(initial=0))
 
 
+@cached
 def grows(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
     """By more than the solution itself may."""
+    whole = method.richardson != "passive"
+    if whole and _surely_bounded(_step_matrix(method, frozen, boundary, closure)[0]):
+        return False
     own = 2 * _fed_by_ends(frozen.direction, boundary) * frozen.measure + frozen.leeway
     return bool(
         np.abs(beyond(eigenvalues(method, frozen, boundary, closure), own)).max() > 1 + SLACK

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.cache import Shared, cached
 from solvers.formula import Formula
 from solvers.formula.algebra import minus, rebuilt, times, total
 from solvers.formula.derivative import variation
@@ -75,7 +76,7 @@ def _beside_axis(
 
 
 @dataclass(frozen=True)
-class Boundary:
+class Boundary(Shared):
     """In units where Δx = 1, and the frozen equation's measure is 1."""
 
     size: int
@@ -120,6 +121,7 @@ class Boundary:
         )
         return replace(self, ends=tuple(ends))
 
+    @cached
     def around(self, unit: Frozen) -> Equation:
         words = [name(component(k)) for k in range(unit.count)]
         rates = [

@@ -7,7 +7,7 @@ from solvers.cache import cached
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
-from solvers.theory.gain import long_wave_gain, roots
+from solvers.theory.gain import by_families, long_wave_gain, roots
 
 TERMS = 7
 CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
@@ -30,6 +30,8 @@ def log_gain_series(method: Method, frozen: Frozen) -> Array | None:
     Terms below round-off are exactly 0. None if g has no logarithm near ξ = 0, or a complex one.
     """
     courant, r = frozen.courant, frozen.r
+    if by_families(method, frozen):
+        return log_gain_series(method, Frozen.of(float(courant)))
     radius = 0.4 / max(
         1.0, abs(courant), 1.5 * np.sqrt(r), 0 if frozen.plain else frozen.size ** (1 / 3)
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from solvers.arrays import Array, Scalar
 from solvers.cache import cached
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
-from solvers.theory.gain import has_region, is_two_way, largest, roots, separations
+from solvers.theory.gain import by_families, has_region, is_two_way, largest, roots, separations
 from solvers.theory.modified import log_gain_series
 
 # Even in ξ, with more long waves: weak instabilities start there.
@@ -49,12 +50,18 @@ def _excess(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
     if not method.scheme.method_of_lines:  # typed coefficients cancel, as in (1 + 2r) − 2r cos ξ
         noise = noise * (1 + np.square(frozen.courant) + 4 * frozen.r)
     with np.errstate(all="ignore"):
-        if (gaps := separations(method, found, frozen.count)) is not None:
+        fields = 1 if by_families(method, frozen) else frozen.count
+        if (gaps := separations(method, found, fields)) is not None:
             close = np.where(np.abs(found) > 0.5, gaps, 1).min(axis=0)
             noise = noise * (1 + 1 / np.fmax(close, 1e-7))  # close roots are ill-conditioned
         if not frozen.leeway:
             return gain, (gain - 1) / noise
         return gain, (largest(beyond(found, frozen.leeway * frozen.scale)) - 1) / noise
+
+
+@lru_cache(4)
+def _sampled(method: Method, frozen: Frozen) -> tuple[Array, Array]:
+    return _excess(method, frozen, XI)
 
 
 def _around(xi: Array, worst: int) -> Array:
@@ -65,7 +72,7 @@ def peak(method: Method, frozen: Frozen) -> tuple[float, float, float]:
     """Gain, excess and ξ of the worst mode."""
     xi = XI
     for _ in range(3):
-        gain, excess = _excess(method, frozen, xi)
+        gain, excess = _sampled(method, frozen) if xi is XI else _excess(method, frozen, xi)
         # A maximum just under 1 may pass it between samples, and must not lose to ξ = 0.
         crest = np.r_[False, gain[1:-1] > gain[:-2], True] & (gain >= np.r_[gain[1:], 0])
         hidden = xi is XI and excess.max() <= 1 and crest.any()
@@ -75,7 +82,7 @@ def peak(method: Method, frozen: Frozen) -> tuple[float, float, float]:
         xi = _around(xi, worst)
     if best[1] > 1:
         return best
-    return float(_excess(method, frozen, XI)[0].max(initial=best[0])), best[1], best[2]
+    return float(_sampled(method, frozen)[0].max(initial=best[0])), best[1], best[2]
 
 
 def _anti_diffusive(method: Method, frozen: Frozen) -> bool:
@@ -151,6 +158,8 @@ def step_limit(method: Method, unit: Frozen) -> Limit:
     """How far a step can be scaled up from nothing before a mode grows."""
     if unit.size == 0:
         return Limit(None)
+    if by_families(method, unit):
+        return step_limit(method, Frozen.of(float(unit.courant)))
     damping = float(max(unit.r, -unit.reaction) / abs(unit.courant)) if unit.courant else 1.0
     small = (unit.scaled(c * unit.measure / unit.size) for c in (1e-3, 0.1))
     if not damping and all(_anti_diffusive(method, step) for step in small):
@@ -170,6 +179,8 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
     if excess > 1:
         return Growth(True, gain, xi)
     gain = 1.0 if gain > 1 - ROUND_OFF else gain
+    if method.scheme.levels == 2 and _sampled(method, frozen)[1][1:].max() < -20:
+        return Growth(False, gain, xi)  # every wave decays, by far more than round-off could hide
     limit = step_limit(method, frozen.direction)
     if (limit.scale or 0) < frozen.measure < limit.faint_until or _anti_diffusive(method, frozen):
         return Growth(True, gain, 0.0)
