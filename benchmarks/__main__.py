@@ -6,14 +6,17 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import browser, load, solver
+from benchmarks import browser, estimates, load, solver
 
 PARTS = {
     "loops": solver.against_loops,
+    "kernel": solver.against_numpy,
     "py-pde": solver.against_py_pde,
     "lapack": solver.against_lapack,
     "page": browser.page,
     "load": load.classroom,
+    "estimates": estimates.against_measurements,
+    "start": browser.start_up,
     "payloads": browser.payloads,
     "scaling": solver.scaling,
 }

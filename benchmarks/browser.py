@@ -1,8 +1,12 @@
 """The page in Chromium: playback, the answer to a slider, and what it all weighs."""
 
+import shutil
+import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from statistics import median
+from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser, sync_playwright
 
@@ -10,7 +14,9 @@ from benchmarks.report import Figure, ms
 from tests.browser.lab import Lab
 from tests.chromium import launch
 from tests.layouts.asking import ask
-from tests.serving import Server
+from tests.serving import ROOT, Server
+
+RELEASE = "0376391"
 
 BARE = [
     sys.executable,
@@ -65,14 +71,14 @@ def _playback(browser: Browser, url: str) -> Iterator[Figure]:
         yield Figure(work, f"{rate:.1f} and {empty:.1f} fps", rate / empty, at_least=target)
 
 
-def _latency(lab: Lab) -> float:
-    box, times = lab["#theta-slider"].bounding_box(), []
-    lab.grab("theta")
+def _latency(lab: Lab, slider: str = "theta", first: float = 0.62, by: float = 0.02) -> float:
+    box, times = lab[f"#{slider}-slider"].bounding_box(), []
+    lab.grab(slider)
     for k in range(1, 19):  # new values, so nothing is cached
         lab.page.wait_for_timeout(300)
         lab.page.evaluate(WATCH)
         lab.page.mouse.move(
-            box["x"] + (0.62 + 0.02 * k) * box["width"], box["y"] + box["height"] / 2
+            box["x"] + (first + by * k) * box["width"], box["y"] + box["height"] / 2
         )
         times.append(lab.page.evaluate("latency"))
     lab.page.close()
@@ -99,7 +105,37 @@ def page() -> Iterator[Figure]:
         other = _latency(plain)
         work = "slider move to repainted curves, beside a bare Dash app"
         yield Figure(work, f"{ms(own)} and {ms(other)}", own / other, at_most=1.5)
+        # The shock tube has no θ. Its CFL goes down from 0.5.
+        for problem, *slider in (("burgers",), ("wave",), ("sod", "cfl", 0.128, -0.0045)):
+            lab = _lab(browser, server.url, reduced_motion="reduce").open(f"problem={problem}")
+            lab["#scrubber"].press("End")
+            slow, work = _latency(lab, *slider), f"the same on {problem}, beside advection"
+            yield Figure(work, f"{ms(slow)} and {ms(own)}", slow / own, at_most=1.5)
         yield from _playback(browser, server.url)
+
+
+def start_up() -> Iterator[Figure]:
+    """Beside the release, where git has it."""
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        if subprocess.run(
+            ["git", "archive", "-o", f"{folder}/all.tar", RELEASE], cwd=ROOT
+        ).returncode:
+            return
+        shutil.unpack_archive(f"{folder}/all.tar", folder)
+        browser, times = launch(playwright), {ROOT: [], folder: []}
+        for _ in range(6):
+            for home, found in times.items():
+                page, start = browser.new_page(), time.perf_counter()
+                with Server(cwd=home) as server:
+                    page.goto(server.url)
+                    page.wait_for_function(
+                        "() => document.getElementById('clock')?.dataset.time > 0"
+                    )
+                    found.append(time.perf_counter() - start)
+                    page.close()
+    own, released = (median(found[1:]) for found in times.values())
+    work = f"start-up to a playing animation, beside release {RELEASE}"
+    yield Figure(work, f"{ms(own)} and {ms(released)}", own / released, at_most=1.2)
 
 
 def payloads() -> Iterator[Figure]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from solvers.cache import STORE
+from solvers.kernel.machine import compiled
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,15 @@ class Figure:
         return f"| {' | '.join(cells)} |"
 
 
-def in_turn(*jobs: Callable[[], object], repeats: int = 5) -> list[float]:
-    """Each job's median seconds. They alternate, so drift hits all alike, and caches are cold."""
+def in_turn(*jobs: Callable[[], object], repeats: int = 5, kernels: bool = False) -> list[float]:
+    """Each job's median seconds. They alternate, so drift hits all alike, and caches are cold:
+    but for the compiled `kernels`, if those are kept as they are when a slider moves."""
     times: list[list[float]] = [[] for _ in jobs]
     for _ in range(repeats):
         for job, found in zip(jobs, times, strict=True):
             STORE.clear()
+            if not kernels:
+                compiled.cache_clear()
             start = time.perf_counter()
             job()
             found.append(time.perf_counter() - start)

@@ -1,9 +1,11 @@
 """The solvers against literal loops, py-pde and bare LAPACK; and how they scale."""
 
+import os
 import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
+from unittest import mock
 
 import numpy as np
 from scipy.linalg import lapack
@@ -12,7 +14,7 @@ from benchmarks.report import Figure, in_turn, ms
 from solvers.cache import STORE
 from solvers.schemes.on_grid import grid_stepper
 from tests import literal
-from thetalab import Experiment, simulate
+from thetalab import Experiment, converge, simulate
 
 N = 1600
 
@@ -33,46 +35,56 @@ def _against_loops(problem: str, source: object, target: float) -> Figure:
 
 def against_loops() -> Iterator[Figure]:
     yield _against_loops("advection", None, 40)
-    yield _against_loops("semilinear", lambda u: -(u**2), 6)
+    yield _against_loops("semilinear", lambda u: -(u**2), 20)
 
 
-def against_py_pde() -> Iterator[Figure]:
+def against_numpy() -> Iterator[Figure]:
+    for problem, target in (("burgers", 15), ("heat", 8), ("wind", 3)):
+
+        def table(kernel: str, problem: str = problem) -> None:
+            with mock.patch.dict(os.environ, THETALAB_KERNEL=kernel):
+                converge(Experiment(problem=problem))
+
+        on, off = in_turn(partial(table, "on"), partial(table, "off"))
+        work = f"the default table of {problem}, beside the same with the kernel off"
+        yield Figure(work, f"{ms(on)} and {ms(off)}", off / on, at_least=target)
+
+
+def _against_py_pde(scheme: str, target: float, **solver: object) -> Iterator[Figure]:
     import pde
 
-    speeds = (1 - 1e-4 * k for k in count())  # new settings every time, for both
-    stepping: dict[str, list[float]] = {"numpy": [], "numba": []}
+    speeds = (1 - 1e-4 * k for k in count(1))  # new settings every time, for both
+    stepping: list[float] = []
 
     def ours() -> None:
-        run = simulate(
-            Experiment(problem="semilinear", schemes="crank-nicolson", n=N, a=next(speeds)), 150
-        )
+        run = simulate(Experiment(problem="semilinear", schemes=scheme, n=N, a=next(speeds)), 150)
         assert run.results[0].errors["linf"] < 1e-5
 
-    def theirs(backend: str, t_end: float = 1.0) -> None:
+    def theirs(t_end: float = 1.0) -> None:
         a, grid = next(speeds), pde.CartesianGrid([[0, 1]], N, periodic=True)
         x = grid.axes_coords[0]
         equation = pde.PDE({"u": f"-{a} * d_dx(u) - u**2"})
-        end = equation.solve(
-            pde.ScalarField(grid, literal.bump(x)),
-            t_end,
-            dt=0.5 / N,
-            tracker=None,
-            solver="crank-nicolson",
-            backend=backend,
-        )
-        stepping[backend].append(equation.diagnostics["controller"]["profiler"]["solver"])
+        start = pde.ScalarField(grid, literal.bump(x))
+        end = equation.solve(start, t_end, dt=0.5 / N, tracker=None, backend="numba", **solver)
+        stepping.append(equation.diagnostics["controller"]["profiler"]["solver"])
         carried = literal.bump(x - a * t_end)
         assert np.abs(end.data - carried / (1 + t_end * carried)).max() < 1e-5
 
-    for backend in stepping:  # warms the process: imports and numba's own start-up
-        theirs(backend, 0.01)
-    own, *others = in_turn(ours, *(partial(theirs, backend) for backend in stepping), repeats=3)
-    whole, backend = min(zip(others, stepping, strict=True))
-    work = "new settings to answer, crank-nicolson, semilinear, n=1600, beside py-pde"
-    yield Figure(f"{work} ({backend})", f"{ms(own)} and {ms(whole)}", whole / own, at_least=5)
-    alone, backend = min((np.median(times[1:]), name) for name, times in stepping.items())
-    work = f"the same, beside py-pde's stepping alone ({backend}, compilation left out)"
-    yield Figure(work, f"{ms(own)} and {ms(alone)}", alone / own)
+    theirs(0.01)  # warms the process: imports and numba's own start-up
+    cold, whole = in_turn(ours, theirs, repeats=3)
+    work = f"{scheme}, semilinear, n=1600"
+    yield Figure(
+        f"{work}: new settings to answer, beside py-pde", f"{ms(cold)} and {ms(whole)}",
+        whole / cold, at_least=5,
+    )  # fmt: skip
+    (own,), alone = in_turn(ours, repeats=9, kernels=True), float(np.median(stepping[1:]))
+    work += ": after a slider move, beside py-pde's stepping alone"
+    yield Figure(work, f"{ms(own)} and {ms(alone)}", alone / own, at_least=target)
+
+
+def against_py_pde() -> Iterator[Figure]:
+    yield from _against_py_pde("rk4", 2, solver="runge-kutta", adaptive=False)
+    yield from _against_py_pde("crank-nicolson", 1, solver="crank-nicolson", maxerror=1e-13)
 
 
 def against_lapack() -> Iterator[Figure]:

@@ -50,12 +50,19 @@ class Store:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
 
-    def fetch(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def get(self, key: Hashable, otherwise: object = None) -> Any:
         with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return cast(T, self._entries[key][0])
-        value = compute()
+            if (entry := self._entries.get(key)) is None:
+                return otherwise
+            self._entries.move_to_end(key)
+            return entry[0]
+
+    def fetch(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if (value := self.get(key, self)) is self:
+            self.put(key, value := compute())
+        return cast(T, value)
+
+    def put(self, key: Hashable, value: object) -> None:
         size = size_of((key, value))
         with self._lock:
             # One huge result must not push out everyone else's.
@@ -64,7 +71,6 @@ class Store:
                 self.used += size
                 while self.used > self.capacity:
                     self.used -= self._entries.popitem(last=False)[1][1]
-        return value
 
     def clear(self) -> None:
         with self._lock:
@@ -72,7 +78,7 @@ class Store:
             self.used = 0
 
 
-STORE = Store(48 * 2**20)
+STORE = Store(40 * 2**20)
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:

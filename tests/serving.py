@@ -8,6 +8,8 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parent.parent
 THETALAB = [sys.executable, "-m", "thetalab"]
 
@@ -53,9 +55,10 @@ class Server:
         self.process.terminate()
         return self.process.wait(30)
 
-    def workers(self):
-        found = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
-        return [int(pid) for pid in found.stdout.split()]
+    def processes(self):
+        """Gunicorn's master, the one that takes requests, and the workers."""
+        master = psutil.Process(self.process.pid)
+        return [master, *master.children(recursive=True)]
 
     __enter__ = start
 

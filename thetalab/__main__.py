@@ -2,4 +2,5 @@ import sys
 
 from thetalab.cli import main
 
-sys.exit(main())
+if __name__ == "__main__":  # on Windows, each worker imports this again
+    sys.exit(main())

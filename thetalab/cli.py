@@ -70,7 +70,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     serve = command("serve", commands.serve, "serve the dashboard (the default)")
     serve.add_argument("--host", default="127.0.0.1")
     serve.add_argument("--port", default=os.environ.get("PORT") or "8050")
-    serve.add_argument("--workers", default=os.environ.get("WEB_CONCURRENCY") or "2")
+    serve.add_argument("--workers", default=os.environ.get("WEB_CONCURRENCY") or None)
     serve.add_argument("--prefix", help="the URL path behind a proxy, such as /lab/")
     serve.add_argument("--budget", metavar="SECONDS", help="the most work for one request (20)")
     serve.add_argument("--memory", metavar="MB", help="the most memory for one request (100)")

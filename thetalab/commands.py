@@ -180,7 +180,7 @@ def serve(flags: Namespace) -> None:
     from layouts.asks.hosting import Hosting
     from thetalab.serve import serve
 
-    names = [name for name in ("budget", "memory", "prefix", "lessons") if getattr(flags, name)]
+    names = [n for n in ("budget", "memory", "prefix", "lessons", "workers") if getattr(flags, n)]
     given = {f"THETALAB_{name.upper()}": str(getattr(flags, name)) for name in names}
     hosting = Hosting.from_environment({**os.environ, **given})
-    serve(flags.host, flags.port, flags.workers, hosting, flags.open)
+    serve(flags.host, flags.port, hosting, flags.open)

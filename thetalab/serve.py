@@ -4,7 +4,7 @@ import os
 import socket
 import sys
 import webbrowser
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib.util import find_spec
 from typing import Any
 
@@ -12,9 +12,10 @@ from flask import Flask
 
 from layouts.asks.hosting import Hosting
 from layouts.server.application import create_app
+from layouts.server.jobs import MOST_WAITING
 from solvers.errors import SettingError, quoted
 
-THREADS = 4  # in each worker: short requests get past a long one
+THREADS = MOST_WAITING + 32  # they only wait: the work is done in other processes
 LONGEST_URL = 2**18  # bytes; a character of a formula may take nine
 
 
@@ -31,15 +32,18 @@ def _listener(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
+def _gunicorn(server: Flask, listener: socket.socket) -> None:
     from gunicorn.app.base import BaseApplication
     from gunicorn.http import message
 
     message.MAX_REQUEST_LINE = LONGEST_URL  # its setting alone gives 8190 at most, or no limit
 
+    jobs = server.extensions["jobs"]
     options = {
         "bind": f"fd://{listener.detach()}",
-        "workers": workers,
+        "workers": 1,
+        "post_worker_init": lambda _: jobs.start(),
+        "worker_exit": lambda _, __: jobs.close(),
         "threads": THREADS,
         "worker_class": "gthread",
         "graceful_timeout": 8,  # inside the ten seconds that `docker stop` allows
@@ -59,7 +63,7 @@ def _gunicorn(server: Flask, listener: socket.socket, workers: int) -> None:
     Application().run()
 
 
-def serve(host: str, port: int, workers: int, hosting: Hosting, browser: bool = False) -> None:
+def serve(host: str, port: int, hosting: Hosting, browser: bool = False) -> None:
     server = create_app(hosting).server
     listener = _listener(host, port)
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
@@ -68,15 +72,19 @@ def serve(host: str, port: int, workers: int, hosting: Hosting, browser: bool = 
     if browser:
         _open_browser(address)
     if os.name != "nt" and find_spec("gunicorn"):
-        _gunicorn(server, listener, workers)
+        _gunicorn(server, listener)
         return
     import waitress
 
-    with suppress(KeyboardInterrupt):
+    jobs = server.extensions["jobs"]
+    with suppress(KeyboardInterrupt), closing(jobs):
+        jobs.start()
         waitress.serve(
             server,
             sockets=[listener],
-            threads=THREADS * workers,
+            threads=THREADS,
+            connection_limit=500,
+            channel_request_lookahead=1,  # by which it sees that a browser has left
             max_request_header_size=LONGEST_URL,
         )
 

@@ -1,12 +1,13 @@
 // One request in flight on a channel, and only the newest waiting behind it.
 // Without this, a drag floods the server.
 //
-// The gate posts to the Dash callback itself. Going through Dash's renderer would wake every
+// The gate posts to Dash's callback route itself. Going through Dash's renderer would wake every
 // component some forty times a request, and would hide a failed request from the page.
 
 import { showConnection } from "./notices.mjs";
 
-const OVERTAKE = 1500; // ms before a newer request stops waiting for a slow one
+// ms before a newer request cancels a slow one. A picture is worth waiting for; a table is not.
+const OVERTAKE = { run: 1500, view: 200 };
 const BEHIND = 400; // ms before what is on the page is dimmed as out of date
 const SLOW = 8000; // ms before the page says that it is still waiting for a picture
 const LONGEST_TIMER = 2 ** 31 - 1; // ms; a longer one would fire at once
@@ -51,7 +52,7 @@ export class Channel {
     this.waiting = make;
     if (!this.flying) return this.launch();
     clearTimeout(this.overtake);
-    this.overtake = setTimeout(() => this.launch(), this.flying.since + OVERTAKE - performance.now());
+    this.overtake = setTimeout(() => this.launch(), this.flying.since + (OVERTAKE[this.name] ?? OVERTAKE.run) - performance.now());
   }
 
   // Resolves when every request has had its answer.
@@ -65,18 +66,18 @@ export class Channel {
     this.rest();
     const request = { ...make(), number: ++this.count };
     this.waiting = null;
-    this.flying = { request, make, since: performance.now() };
+    this.flying = { request, make, since: performance.now(), line: new AbortController() };
     this.timer = setTimeout(() => this.timedOut(), Math.min(this.patience, LONGEST_TIMER));
     if (this.name === "run") this.slow = setTimeout(showConnection, SLOW, this.name, "Still waiting for the server…");
     document.body.dataset[`${this.name}Busy`] = "";
     this.behind ??= setTimeout(() => (document.body.dataset[`${this.name}Behind`] = ""), BEHIND);
-    this.answerTo(request).then(
+    this.answerTo(request, this.flying.line.signal).then(
       (answer) => this.flying?.request === request && (answer ? this.receive(answer) : this.lost()),
       () => this.flying?.request === request && this.lost(),
     );
   }
 
-  async answerTo(value) {
+  async answerTo(value, signal) {
     const [from, to] = [`${this.name}-request`, `${this.name}-answer`];
     const body = JSON.stringify({
       output: `${to}.data`,
@@ -85,7 +86,7 @@ export class Channel {
       changedPropIds: [`${from}.data`],
     });
     const isJson = (headers) => headers.get("Content-Type")?.includes("json");
-    const { response, complaint } = await post(ENDPOINT, { headers: { "Content-Type": "application/json" }, body }, isJson);
+    const { response, complaint } = await post(ENDPOINT, { headers: { "Content-Type": "application/json" }, body, signal }, isJson);
     if (complaint) return complaint.reload ? { barred: complaint } : { refused: complaint };
     return response && (await response.json()).response[to].data;
   }
@@ -94,12 +95,14 @@ export class Channel {
     clearTimeout(this.timer);
     clearTimeout(this.overtake);
     clearTimeout(this.slow);
+    this.flying?.line?.abort(); // the server sees the connection close, and stops the job
     this.flying = null;
   }
 
   receive(answer) {
     this.failures = 0;
-    if (answer.busy) return this.retry("The server is busy with long jobs. Waiting for a turn…", 700 + 600 * Math.random());
+    this.flying.line = null;
+    if (answer.busy) return this.retry("The server is busy. Waiting for a turn…", 700 + 600 * Math.random());
     const { request, since } = this.flying;
     this.rest();
     if (!answer.barred && (!this.waiting || performance.now() - since < BEHIND)) {

@@ -1,8 +1,9 @@
 """Decides what a request may compute. Nothing from a browser is trusted."""
 
-import threading
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 from solvers.errors import BudgetError, InputError, SettingError, quoted
 from solvers.experiment import Experiment, SchemeError
@@ -10,13 +11,11 @@ from solvers.experiment.settings import SETTINGS, read_settings
 from solvers.studies.budget import Budget, Cost, run_cost
 from solvers.studies.exports.scripts import command_for
 
-HEAVY_SECONDS = 2.0
-# One long job at a time in each worker, so that its other threads stay free for short ones.
-_HEAVY = threading.Semaphore(1)
+_ALLOWANCE = ContextVar("allowance", default=math.inf)
 
 
-class Busy(Exception):
-    """Another long job is running; the browser asks again shortly."""
+class Long(BaseException):
+    """The job must wait for a worker that takes long ones. It is no fault, so no `Exception`."""
 
 
 class Refusal(InputError):
@@ -28,33 +27,31 @@ class Refusal(InputError):
 
 
 @contextmanager
-def turn(seconds: float) -> Iterator[None]:
-    if seconds < HEAVY_SECONDS:
-        yield
-        return
-    if not _HEAVY.acquire(blocking=False):
-        raise Busy
+def allowing(seconds: float) -> Iterator[None]:
+    token = _ALLOWANCE.set(seconds)
     try:
         yield
     finally:
-        _HEAVY.release()
+        _ALLOWANCE.reset(token)
 
 
-@contextmanager
-def admitted(
-    experiment: Experiment, cost: Cost, budget: Budget, verb: str = "run"
-) -> Iterator[None]:
+def expect(seconds: float) -> None:
+    """Says how long the work that follows should take."""
+    if seconds > _ALLOWANCE.get():
+        raise Long
+
+
+def admit(experiment: Experiment, cost: Cost, budget: Budget, verb: str = "run") -> None:
     try:
         budget.require(cost)
-        with turn(cost.seconds), budget.enforced():
-            yield
     except BudgetError as error:
         raise Refusal(error, experiment.settings(), verb) from None
+    expect(cost.seconds)
 
 
-def frames_within(experiment: Experiment, budget: Budget, wanted: int, fast: bool = True) -> int:
+def frames_within(experiment: Experiment, budget: Budget, wanted: int, modes: bool = True) -> int:
     """As many of the frames wanted as the budget has room for."""
-    while wanted > 2 and not budget.allows(run_cost(experiment, wanted, fast)):
+    while wanted > 2 and not budget.allows(run_cost(experiment, wanted, modes)):
         wanted //= 2
     return wanted
 

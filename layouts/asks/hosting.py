@@ -29,6 +29,7 @@ class Hosting:
     prefix: str = "/"  # the path at which browsers reach the app, percent-encoded
     frame_ancestors: str = "*"  # who may embed it
     lessons: Path | None = None
+    workers: int = 2  # processes for animations; as many again take the slower work
 
     @property
     def patience(self) -> float:
@@ -49,4 +50,5 @@ class Hosting:
         lessons = Path(text("LESSONS", "")).resolve() if text("LESSONS", "") else None
         if lessons and not lessons.is_dir():
             raise SettingError("lessons", f"{quoted(lessons, 200)} is not a folder")
-        return cls(Budget(seconds, memory), prefix, ancestors, lessons)
+        workers = read_number("THETALAB_WORKERS", text("WORKERS", cls.workers), 1, 64)
+        return cls(Budget(seconds, memory), prefix, ancestors, lessons, int(workers))

@@ -175,14 +175,17 @@ def picks(errors: Array, most: int) -> Array:
     Each stretch of the grid gives the highest and the lowest point of the curve that varies
     most there. All are true grid points, and a sawtooth keeps both of its sides.
     """
-    curves, frames, points = errors.shape
+    frames, points = errors.shape[1:]
     if points <= most:
         return np.broadcast_to(np.arange(points), (frames, points))
     width = -(-points // ((most - 2) // 2))
-    padding = ((0, 0), (0, 0), (0, -points % width))
-    stretches = np.pad(np.nan_to_num(errors), padding, "edge").reshape(curves, frames, -1, width)
-    roughest = np.ptp(stretches, axis=3).argmax(axis=0)
-    chosen = np.take_along_axis(stretches, roughest[None, :, :, None], axis=0)[0]
+    chosen = np.zeros((frames, -(-points // width), width))
+    roughest = np.full(chosen.shape[:2], -1.0)
+    for own in errors:
+        whole = np.pad(own, ((0, 0), (0, -points % width)), "edge")
+        stretches = np.nan_to_num(whole, copy=False).reshape(chosen.shape)
+        rougher = (spread := np.ptp(stretches, axis=2)) > roughest
+        chosen[rougher], roughest[rougher] = stretches[rougher], spread[rougher]
     starts = width * np.arange(chosen.shape[1])
     ends = np.broadcast_to([0, points - 1], (frames, 2))
     found = np.hstack([starts + chosen.argmin(axis=2), starts + chosen.argmax(axis=2), ends])

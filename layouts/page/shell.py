@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 
 from layouts.asks.protocol import View
 from layouts.page.components import attributes
 from layouts.page.controls import controls
 from layouts.page.examples import gallery, way_in
-
-CHANNELS = ("run", "view", "typing", "pin")  # apart, so that a table never holds up the animation
 
 MENU = {
     "Copy": {
@@ -103,7 +101,6 @@ def page(tabs: Mapping[str, View], player: Any, patience: float) -> html.Div:
         id="main",
         tabIndex="-1",
     )
-    stores = [dcc.Store(id=f"{c}-{end}") for c in CHANNELS for end in ("request", "answer")]
     return html.Div(
         [
             html.A("Skip the controls", href="#main", className="skip"),
@@ -118,7 +115,6 @@ def page(tabs: Mapping[str, View], player: Any, patience: float) -> html.Div:
             _copy_dialog(),
             gallery(),
             html.Button("Leave", id="leave-button", title="Leave present mode (Esc)"),
-            *stores,
         ],
         id="page",
         **attributes(data_patience=str(patience)),

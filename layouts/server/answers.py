@@ -1,4 +1,4 @@
-"""The callbacks, as plain functions from a request's JSON to its answer's."""
+"""The page's requests, as plain functions from a request's JSON to its answer's."""
 
 import logging
 from collections.abc import Callable
@@ -8,8 +8,7 @@ from urllib.parse import parse_qsl
 import numpy as np
 
 from layouts.asks.admission import (
-    Busy,
-    admitted,
+    admit,
     experiment_from,
     frames_within,
     salvaged,
@@ -42,8 +41,8 @@ def _guarded(work: Callable[[Ask, Hosting], Json], request: object, hosting: Hos
     try:
         with np.errstate(all="ignore"):  # an unstable run overflows, and that is the lesson
             return work(Ask.read(request), hosting)
-    except Busy:
-        return {"busy": True}
+    except MemoryError:
+        raise
     except InputError as error:
         settings = request.get("settings") if isinstance(request, dict) else None
         return {"refused": complaint(error, settings if isinstance(settings, dict) else {})}
@@ -62,10 +61,10 @@ def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, S
     frames = frames_within(
         experiment, hosting.budget, 2 if ask.drag else frames_wanted(experiment, ask.field)
     )
-    with admitted(experiment, run_cost(experiment, frames), hosting.budget):
-        run = still_run(experiment, ask.at) if ask.drag else simulate(experiment, frames)
-        _ = run.verdicts  # which may take a run of their own
-        return (still if ask.drag else animation)(run, ask.field), run
+    admit(experiment, run_cost(experiment, frames), hosting.budget)
+    run = still_run(experiment, ask.at) if ask.drag else simulate(experiment, frames)
+    _ = run.verdicts  # which may take a run of their own
+    return (still if ask.drag else animation)(run, ask.field), run
 
 
 def _pinned(ask: Ask, hosting: Hosting) -> Experiment:
@@ -158,3 +157,7 @@ def answer_typing(request: object, hosting: Hosting) -> Json:
 def answer_view(request: object, hosting: Hosting) -> Json:
     """Gives one stage of the open view's slower panels."""
     return _guarded(_fill, request, hosting)
+
+
+# By channel. They are apart so that a table never holds up the animation.
+ANSWERS = {"run": answer_run, "view": answer_view, "typing": answer_typing, "pin": answer_pin}

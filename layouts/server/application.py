@@ -1,14 +1,10 @@
 """Builds the Dash app and wires its callbacks."""
 
-from functools import partial
-
-from dash import ClientsideFunction, Dash, Input, Output, State
-from threadpoolctl import threadpool_limits
+from dash import ClientsideFunction, Dash, Input, State
 
 from layouts.asks.hosting import Hosting
 from layouts.page.controls import BOXES, SLIDERS
-from layouts.page.shell import CHANNELS, page
-from layouts.server.answers import answer_pin, answer_run, answer_typing, answer_view
+from layouts.page.shell import page
 from layouts.server.downloads import ASSETS
 from layouts.server.faults import answer_faults
 from layouts.server.http import content_security_policy, harden
@@ -27,12 +23,7 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def _wire(app: Dash, hosting: Hosting) -> None:
-    answers = (answer_run, answer_view, answer_typing, answer_pin)
-    for channel, answer in zip(CHANNELS, answers, strict=True):
-        app.callback(Output(f"{channel}-answer", "data"), Input(f"{channel}-request", "data"))(
-            partial(answer, hosting=hosting)
-        )
+def _wire(app: Dash) -> None:
     # Each of these is handed to the browser's own code, in assets/main.mjs.
     heard = ClientsideFunction("thetalab", "heard")
     app.clientside_callback(heard, Input("upload", "contents"))
@@ -47,7 +38,6 @@ def _wire(app: Dash, hosting: Hosting) -> None:
 
 def create_app(hosting: Hosting | None = None) -> Dash:
     hosting = hosting or Hosting.from_environment()
-    threadpool_limits(1)  # BLAS threads gain nothing at these sizes, and fight the other workers
     app = Dash(
         __name__,
         title="θ-Lab",
@@ -64,8 +54,8 @@ def create_app(hosting: Hosting | None = None) -> Dash:
     )
     app.enable_dev_tools(debug=False, dev_tools_disable_version_check=True)
     app.layout = page(VIEWS, player(), hosting.patience)
-    _wire(app, hosting)
+    _wire(app)
     add_routes(app.server, hosting)
-    answer_faults(app.server, CHANNELS)
+    answer_faults(app.server)
     harden(app.server, hosting, content_security_policy(app.csp_hashes(), hosting))
     return app

@@ -7,6 +7,8 @@ from dash.exceptions import DependencyException
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException
 
+from layouts.server.jobs import Abandoned, Busy
+
 LOG = logging.getLogger("thetalab")
 OUR_FAULT = "This failed through a fault in θ-Lab, not in your settings; the server has logged it."
 
@@ -16,7 +18,7 @@ def sentence(text: str, status: int) -> Response:
 
 
 def _posted() -> object:
-    if request.content_encoding:  # Dash would inflate it, past the limit on a request's size
+    if request.content_encoding:  # inflated, it could pass the limit on a request's size
         return None
     try:
         return request.get_json(silent=True)
@@ -24,35 +26,28 @@ def _posted() -> object:
         return None
 
 
-def _is_callback(body: object, channel: str) -> bool:
-    """Whether this is the envelope that gate.mjs posts. The callback checks the value inside."""
-    source, target = f"{channel}-request", f"{channel}-answer"
-    match body:
-        case {"inputs": [{"value": value}]}:
-            return body == {
-                "output": f"{target}.data",
-                "outputs": {"id": target, "property": "data"},
-                "inputs": [{"id": source, "property": "data", "value": value}],
+def callback_request(channels: Collection[str]) -> tuple[str, object] | None:
+    """The channel and the value, if the body is the envelope that gate.mjs posts."""
+    match body := _posted():
+        case {"inputs": [{"id": str(source), "value": value}]}:
+            channel = source.removesuffix("-request")
+            expected = {
+                "output": f"{channel}-answer.data",
+                "outputs": {"id": f"{channel}-answer", "property": "data"},
+                "inputs": [{"id": f"{channel}-request", "property": "data", "value": value}],
                 "changedPropIds": [f"{source}.data"],
             }
-    return False
+            return (channel, value) if channel in channels and body == expected else None
+    return None
 
 
-def answer_faults(server: Flask, channels: Collection[str]) -> None:
-    # Dash fails on a malformed body with any kind of exception, so none may reach it.
-    @server.before_request
-    def screen() -> Response | None:
-        if (request.method, request.endpoint) != ("POST", "/_dash-update-component"):
-            return None
-        body = _posted()
-        if any(_is_callback(body, channel) for channel in channels):
-            return None
-        return sentence("This is not a request that the page sends.", 400)
-
+def answer_faults(server: Flask) -> None:
     @server.errorhandler(Exception)
     def explain(error: Exception) -> Response:
         if isinstance(error, HTTPException):
             return sentence(f"{error.name}: θ-Lab cannot answer this request.", error.code or 400)
+        if isinstance(error, Busy | Abandoned):
+            return sentence("The server is busy; try again in a moment.", 429)
         if isinstance(error, DependencyException):
             return sentence("Not Found: Dash has no such script.", 404)
         LOG.error("%s %r failed", request.method, request.full_path[:2000], exc_info=error)

@@ -1,19 +1,20 @@
 """What every response goes through: security headers, types, compression and the URL prefix."""
 
-import gzip
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 from urllib.parse import unquote
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import brotli
 from flask import Flask, Response, request
 
 from layouts.asks.hosting import Hosting
 from layouts.server.media import content_type
-from solvers.cache import STORE
+from layouts.server.replies import compressed, is_text
+from solvers.cache import Store
 from solvers.decoding import MAX_BYTES
 
+_SCRIPTS = Store(16 * 2**20)
 FILE_ROUTES = ("/assets/", "/_dash-component-suites/")
 
 
@@ -33,29 +34,22 @@ def content_security_policy(script_hashes: Iterable[str], hosting: Hosting) -> s
     )
 
 
+def accepted_coding() -> str | None:
+    return request.accept_encodings.best_match(["br", "gzip"])
+
+
 def _compress(response: Response) -> None:
-    """Scripts are packed hard, once. Answers are packed lightly, since each is new."""
-    coding = request.accept_encodings.best_match(["br", "gzip"])
-    kind = response.mimetype or ""
-    text = kind.startswith("text/") or kind.endswith(("json", "javascript"))
-    if coding is None or response.status_code != 200 or not text:
+    """Scripts are packed hard, once. The rest is packed lightly."""
+    coding, kind = accepted_coding(), response.mimetype or ""
+    if not coding or response.content_encoding or response.status_code != 200 or not is_text(kind):
         return
     response.direct_passthrough = False
     data = response.get_data()
     if len(data) < 1000:
         return
-
-    def pack(hard: bool) -> bytes:
-        if coding == "br":
-            return bytes(brotli.compress(data, quality=7 if hard else 1))
-        return gzip.compress(data, 9 if hard else 1)
-
-    if kind.endswith("javascript"):
-        response.set_data(
-            STORE.fetch((coding, request.path, len(data), hash(data)), lambda: pack(True))
-        )
-    else:
-        response.set_data(pack(False))
+    pack = partial(compressed, data, coding, hard=kind.endswith("javascript"))
+    key = (coding, request.path, len(data), hash(data))
+    response.set_data(_SCRIPTS.fetch(key, pack) if kind.endswith("javascript") else pack())
     response.content_encoding = coding
 
 

@@ -35,10 +35,11 @@ def march(
     fast: bool = True,
     start: Array | None = None,
     noise: float = 0.0,
+    modes: bool = True,
 ) -> list[Track]:
     """Each method's solution at the given steps, which rise. `fast=False` steps with NumPy.
 
-    `start` stands in for the initial data's values on the grid.
+    `start` stands in for the initial data's values on the grid. Without `modes` it always steps.
     """
     if not methods:
         return []
@@ -51,7 +52,7 @@ def march(
         u = equation.starting_level(timing.n, start)
         if noise:
             u = equation.starting_level(timing.n, u + noise * perturbation(equation, timing.n))
-        quick = [m for m in direct if fast and equation.diagonal and m.acts_on_modes]
+        quick = [m for m in direct if fast and modes and equation.diagonal and m.acts_on_modes]
         # In one block, which is large enough for NumPy to ask for huge pages.
         room = np.empty((len(quick), len(steps), *u.shape))
         for method, frames in zip(quick, room, strict=True):
@@ -71,7 +72,9 @@ def march(
             tracks.update(zip(batch, done, strict=True))
     twins = [method.plain for method in passive]
     finer = with_changes(equation, u, timing.n) if noise and twins else None
-    doubled = march(twins, equation, timing.refined(2, 2), closure, 2 * steps, fast, finer)
+    doubled = march(
+        twins, equation, timing.refined(2, 2), closure, 2 * steps, fast, finer, modes=modes
+    )
     for method, fine in zip(passive, doubled, strict=True):
         coarse = tracks[method.plain]
         stops = [coarse.stopped, fine.stopped and (fine.stopped + 1) // 2]

@@ -1,18 +1,14 @@
-"""Estimates a job's time and memory before it starts, and stops one that overruns.
+"""Estimates a job's time and memory before it starts.
 
 The rates are rough figures for one core; see docs/hosting.md.
 """
 
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 from solvers.errors import BudgetError
 from solvers.experiment import Experiment
 from solvers.problems.equation import Equation
 from solvers.problems.exact.burgers import ColeHopf
-from solvers.progress import watching
 from solvers.runs.effort import NANO, march_seconds
 from solvers.runs.plans import plans
 from solvers.space.timing import Timing
@@ -39,10 +35,11 @@ class Cost:
     values: int  # numbers held at once
 
 
-def run_cost(experiment: Experiment, frames: int = 1, fast: bool = True) -> Cost:
+def run_cost(experiment: Experiment, frames: int = 1, modes: bool = True) -> Cost:
     equation, timing, methods = experiment.equation, experiment.timing, experiment.methods
-    seconds = march_seconds(methods, equation, timing, frames, fast)
-    rows = len(methods) * (1 + 2 * (experiment.richardson == "passive")) + 3
+    seconds = march_seconds(methods, equation, timing, frames, modes, kernel=True)
+    # The player's packing takes a copy of the frames.
+    rows = len(methods) * (2 + 2 * (experiment.richardson == "passive")) + 5
     if equation.exact is None:
         seconds += _reference_seconds(equation, timing)
         rows += max((plan.factors(0)[0] for plan in plans(equation, timing)[:1]), default=0)
@@ -57,8 +54,11 @@ def _workspace(experiment: Experiment) -> int:
     """Arrays of n values that one run works in."""
     wide = experiment.space != "central2" and not experiment.equation.diagonal
     law = experiment.equation.law
+    implicit = (
+        any(m.scheme.implicit for m in experiment.methods) and not experiment.equation.diagonal
+    )
     return (
-        (200 if wide or law.order > 2 else 30)
+        (200 if wide or law.order > 2 else 30 + 25 * implicit)
         * law.count
         * (1 if experiment.richardson == "off" else 3)
     )
@@ -69,7 +69,8 @@ def ladder_cost(experiment: Experiment, levels: int) -> Cost:
     timings = {timing for level in range(levels) for timing in rungs_needed(experiment, level)}
     equation, methods = experiment.equation, experiment.methods
     seconds = sum(
-        march_seconds(methods, equation, timing, 1) + _exact_seconds(equation, timing, 0)
+        march_seconds(methods, equation, timing, 1, kernel=True)
+        + _exact_seconds(equation, timing, 0)
         for timing in timings
     )
     if equation.exact is None and experiment.refine == "grid":
@@ -104,17 +105,3 @@ class Budget:
                 f"this would need about {cost.values * 8e-6:,.0f} MB, over the limit "
                 f"of {self.megabytes:,.0f} MB; lower n"
             )
-
-    @contextmanager
-    def enforced(self) -> Iterator[None]:
-        """Counts this thread's processor time, so that a busy host stops nobody's job."""
-        deadline = time.thread_time() + OVERRUN * self.seconds
-
-        def check(_: int) -> None:
-            if time.thread_time() > deadline:
-                raise BudgetError(
-                    f"this ran far past the limit of {duration(self.seconds)}; lower n or t_end"
-                )
-
-        with watching(check):
-            yield

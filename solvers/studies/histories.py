@@ -8,7 +8,7 @@ from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.runs.march import march
 from solvers.studies.energy import energy, total_energy
-from solvers.studies.simulation import Simulation, simulate
+from solvers.studies.simulation import Simulation, simulate_at
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,8 @@ def quantities(frames: Array, dx: float, periodic: bool) -> dict[str, Array]:
 def histories(experiment: Experiment, frames: int, field: int = 0) -> Histories:
     """Of one field, a complex one by its modulus. The energy is that of them all."""
     equation, timing = experiment.equation, experiment.timing
-    run, conserved = simulate(experiment, frames, fast=False), energy(equation)
+    run = simulate_at(experiment, timing.frame_steps(frames), modes=False)
+    conserved = energy(equation)
 
     def measure(states: Array) -> dict[str, Array]:
         found = quantities(equation.law.values(states, field), timing.dx, equation.periodic)

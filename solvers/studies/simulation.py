@@ -150,7 +150,7 @@ def _by_name(experiment: Experiment, states: Array) -> dict[str, Array]:
 def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> Simulation:
     """Run every scheme, keeping the start and at most `frames` later levels.
 
-    `fast=False` steps on the grid even where the run could advance in Fourier space.
+    `fast=False` steps with NumPy, even where the run could be compiled or advance in Fourier space.
     """
     if frames < 1:
         raise SettingError("frames", "must be at least 1")
@@ -174,7 +174,9 @@ def _withheld(experiment: Experiment, results: list[Result]) -> list[str]:
     ]
 
 
-def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simulation:
+def simulate_at(
+    experiment: Experiment, steps: Array, fast: bool = True, modes: bool = True
+) -> Simulation:
     equation, timing = experiment.equation, experiment.timing
     tracks = march(
         experiment.methods,
@@ -184,6 +186,7 @@ def simulate_at(experiment: Experiment, steps: Array, fast: bool = True) -> Simu
         steps,
         fast,
         noise=experiment.noise,
+        modes=modes,
     )
     ends = [track.frames[-1] for track in tracks if track.stopped is None]
     reference = reference_for(equation, timing, tuple(steps.tolist()), ends, experiment.norm)

@@ -37,7 +37,7 @@ def test_two_servers_answer_one_browser_in_turn(new_lab):
 def test_a_worker_killed_in_mid_request(new_lab):
     with Server(ONE_WORKER) as server:
         lab = new_lab(server.url, reduced_motion="reduce").open("cfl=1.25")
-        (worker,) = server.workers()
+        worker = server.processes()[1].pid
         os.kill(worker, signal.SIGSTOP)  # so that the request is surely unanswered when it dies
         lab["#theta-box"].fill("0.4")
         lab["#theta-box"].press("Enter")
@@ -49,7 +49,7 @@ def test_a_worker_killed_in_mid_request(new_lab):
         expect(lab["#connection"]).to_be_empty()
         assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")
         expect(lab["#verdicts"]).to_have_css("opacity", "1")
-        assert server.workers() != [worker]
+        assert server.processes()[1].pid != worker
 
 
 def test_a_restart(new_lab):
@@ -64,3 +64,17 @@ def test_a_restart(new_lab):
         expect(lab.verdict("theta-icn")).to_contain_text("grows")
         expect(lab["#connection"]).to_be_empty()
         assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")
+
+
+def test_a_superseded_request_is_cancelled(lab):
+    page, held, cancelled = lab.open("n=20").page, [], []
+    page.on("requestfailed", cancelled.append)
+    page.route("**/_dash-update-component", lambda route: held.append(route))
+    for theta in ("0.4", "0.45", "0.55"):
+        with page.expect_request("**/_dash-update-component"):
+            lab["#theta-box"].fill(theta)
+            lab["#theta-box"].press("Enter")
+    page.wait_for_timeout(100)
+    assert (len(held), len(cancelled)) == (3, 2)
+    held[-1].continue_()
+    expect(lab.verdict("theta-icn")).to_contain_text("stable up to CFL 1.89")

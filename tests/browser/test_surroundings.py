@@ -155,6 +155,8 @@ def test_a_bad_gateway_is_asked_again_and_a_fault_is_shown(behind, server, monke
     )
     server.instead = None
     monkeypatch.setattr("layouts.server.downloads.solution_csv", lambda run: 1 / 0)
+    server.app.extensions["jobs"].close()  # the next worker has the fault
+    behind.type("theta", "0.7")
     choose(behind, "[data-export='solution.csv']")
     expect(behind["#message"]).to_contain_text("a fault in θ-Lab")
 

@@ -75,7 +75,7 @@ def test_compare_reads_our_own_export(thetalab, tmp_path):
 
 def test_lessons_are_copied_and_never_overwritten(thetalab, tmp_path):
     thetalab(f"lessons {tmp_path}")
-    assert len(list(tmp_path.glob("*.md"))) == 10
+    assert len(list(tmp_path.glob("*.md"))) == 15
     assert main(["lessons", str(tmp_path)]) == 2
 
 
@@ -118,7 +118,7 @@ def test_the_server_is_given_its_flags(monkeypatch):
     given = []
     monkeypatch.setattr("thetalab.serve.serve", lambda *values: given.extend(values))
     assert main(["--port", "0", "--workers", "3", "--budget", "1/2", "--memory", "64"]) == 0
-    assert (*given[:3], given[3].budget) == ("127.0.0.1", 0, 3, Budget(0.5, 64))
+    assert (*given[:2], given[2].workers, given[2].budget) == ("127.0.0.1", 0, 3, Budget(0.5, 64))
 
 
 def test_a_taken_port_is_one_line(capsys):

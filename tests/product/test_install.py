@@ -80,7 +80,7 @@ def test_docker_command_and_health_check(image):
     health = json.loads(dict(STEPS)["HEALTHCHECK"].partition("CMD")[2])
     with Server(json.loads(dict(STEPS)["CMD"]), root, **environment) as server:
         check_serves(server)
-        assert len(server.workers()) == 2
+        assert len(server.processes()) == 2 + 4  # gunicorn's own, and the workers
         assert subprocess.run(health, env=server.environment).returncode == 0
     assert server.process.returncode == 0  # a clean shutdown on SIGTERM
     assert subprocess.run(health, env=server.environment, capture_output=True).returncode == 1

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import html
 
-from layouts.asks.admission import admitted, frames_within
+from layouts.asks.admission import admit, frames_within
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
 from layouts.figures.panes import field_index
@@ -140,9 +140,9 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
 
 
 def _histories(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
-    frames = frames_within(experiment, hosting.budget, 120, fast=False)
-    with admitted(experiment, run_cost(experiment, frames, fast=False), hosting.budget):
-        found = histories(experiment, frames, field_index(experiment.equation.law, ask.field))
+    frames = frames_within(experiment, hosting.budget, 120, modes=False)
+    admit(experiment, run_cost(experiment, frames, modes=False), hosting.budget)
+    found = histories(experiment, frames, field_index(experiment.equation.law, ask.field))
     quantity = ask.quantity if ask.quantity in QUANTITIES else "solution"
     picture = spacetime(
         found.run, experiment.methods.index(ask.method_in(experiment)), quantity, ask.field

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from layouts.asks.admission import admitted, frames_within, turn
+from layouts.asks.admission import admit, expect, frames_within
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
 from layouts.figures.plot import axis, curve, figure, unit_circle
@@ -214,11 +214,11 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
                     html.A("Make this the experiment", href=f"?{run.query()}&view=boundaries"),
                 )
             ]
-        with turn(3 * len(_ids(experiment)) * eigenproblem):
-            children: Json = {
-                "closure-table": _verdicts(experiment, run),
-                "boundary-notice": notice,
-            }
+        expect(3 * len(_ids(experiment)) * eigenproblem)
+        children: Json = {
+            "closure-table": _verdicts(experiment, run),
+            "boundary-notice": notice,
+        }
         children["eigenvalue-of"] = f": {run.methods[0].name}" + f", {run.closure}" * bool(
             run.equation.outflow
         )
@@ -228,16 +228,16 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
         return Piece(children, {"eigenvalue-plot": _spectrum(run)}, more=True)
     if ask.stage == 1:
         frames = frames_within(run, hosting.budget, 200)
-        with admitted(run, run_cost(run, frames), hosting.budget):
-            result = simulate(run, frames)
+        admit(run, run_cost(run, frames), hosting.budget)
+        result = simulate(run, frames)
         quantity = ask.quantity if ask.quantity in QUANTITIES else "sawtooth"
         return Piece(
             {"reflection-quantity": quantity_buttons(quantity)},
             {"reflection-plot": spacetime(result, 0, quantity, ask.field)},
             more=True,
         )
-    with turn(120 * eigenproblem):
-        return Piece(figures={"radius-plot": _radius_curves(run)})
+    expect(120 * eigenproblem)
+    return Piece(figures={"radius-plot": _radius_curves(run)})
 
 
 def layout() -> list[Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from dash import dcc, html
 
-from layouts.asks.admission import admitted, experiment_from
+from layouts.asks.admission import admit, experiment_from
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
 from layouts.figures.panes import in_greek
@@ -110,8 +110,8 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     except ValueError as error:
         reason = str(error) if isinstance(error, InputError) else "the upload did not arrive whole"
         return _nothing(html.P(f"Could not use the file: {reason}", className="finding unstable"))
-    with admitted(experiment, placed.cost, hosting.budget, "compare FILE"):
-        found = compare_placed(placed)
+    admit(experiment, placed.cost, hosting.budget, "compare FILE")
+    found = compare_placed(placed)
     errors = ", ".join(f"{NORMS[n].name} {sci(found.errors[n])}" for n in ("linf", "l2", "l1"))
     finding = [
         html.P(found.finding, className="finding"),

@@ -51,7 +51,7 @@ def _round_up(value: float) -> float:
 
 def _error_reach(errors: Array, size: float) -> float:
     """Fits the runs that stay near the solution; one that blows up leaves the frame."""
-    worst = np.abs(errors).max(axis=(1, 2))
+    worst = np.maximum(errors.max(axis=(1, 2)), -errors.min(axis=(1, 2)))
     tame = worst[worst <= 1.5 * size]
     return 1.08 * _round_up(max(tame.max() if tame.size else 0.5 * size, 1e-16 * size, 1e-300))
 
@@ -150,11 +150,10 @@ def animation(
     # Where a reference run has failed there is no error to show, but the curves still play.
     known = np.asarray(np.isfinite(run.exact_states).all(axis=(1, 2)))
     base = np.where(known[:, None, None], run.exact_states, 0.0)
-    states, shown = (
-        np.array([track.frames for track in run.tracks]),
-        panes(run.experiment.equation.law, field),
-    )
-    gaps = _gaps(run, field, states, base)
+    shown = panes(run.experiment.equation.law, field)
+    gaps = np.empty((len(run.tracks), len(base), len(run.x)))
+    for own, track in zip(gaps, run.tracks, strict=True):  # in turn, to spare memory
+        own[...] = _gaps(run, field, track.frames, base)
     layout, indices = _figure(run, shown, gaps), picks(gaps[:, rows], most)
     thinned = len(run.x) > most
 
@@ -165,7 +164,8 @@ def animation(
     def series(pane: Pane) -> Json:
         exact = sent(pane.of(base)[None])[0]
         size = float(np.abs(exact).max()) or 1.0
-        errors = sent(gaps) if len(shown) == 1 else sent(pane.of(states)) - exact
+        curves = (sent(pane.of(track.frames)[None])[0] - exact for track in run.tracks)
+        errors = sent(gaps) if len(shown) == 1 else np.array(list(curves))
         return {"size": size, "exact": _encoded((exact / size).astype("<f4")), **_halved(errors)}
 
     return {

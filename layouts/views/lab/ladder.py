@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from dash import html
 
-from layouts.asks.admission import admitted
+from layouts.asks.admission import admit
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece
 from layouts.figures.plot import axis, blank, curve, decades, figure, scheme_curve
@@ -38,8 +38,8 @@ def climbed(experiment: Experiment, budget: Budget, count: int) -> list[list[Row
     """The first levels. Those that an earlier stage computed are usually still cached."""
     if count == 0:
         return []
-    with admitted(experiment, ladder_cost(experiment, count), budget, "converge"):
-        return list(islice(ladder(experiment), count))
+    admit(experiment, ladder_cost(experiment, count), budget, "converge")
+    return list(islice(ladder(experiment), count))
 
 
 def _cell(row: Row) -> html.Td:

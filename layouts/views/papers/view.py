@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from layouts.asks.admission import turn
+from layouts.asks.admission import expect
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Piece, View
 from layouts.page.components import attributes, note, page_button, panel
@@ -68,8 +68,8 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
         }
     else:
         section = sections[done - 1]
-        with turn(section.seconds):
-            piece.children[PLACES[section.place]], piece.figures = section.draw()
+        expect(section.seconds)
+        piece.children[PLACES[section.place]], piece.figures = section.draw()
     bar = html.Progress(
         value=str(done), max=len(sections), **attributes(aria_label="Sections computed")
     )

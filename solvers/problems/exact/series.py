@@ -1,6 +1,7 @@
 """Sums of modes: Fourier's on a ring, and a rod's between its ends."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import expm
@@ -48,19 +49,28 @@ class FourierSeries:
     parts: Array  # by mode, component and family
     awkward: tuple[Array, ...] = ()  # the modes with a double root, their symbols and their data
 
+    @cached_property
+    def _decays(self) -> Array:
+        """The slowest of any mode from each one on."""
+        return -np.maximum.accumulate(self.rates.real.max(axis=1)[::-1])[::-1]
+
+    def alive(self, elapsed: float) -> int:
+        """How many modes are left after that time."""
+        return max(int(np.searchsorted(self._decays, -GONE / elapsed)), 1)
+
     def __call__(self, x: Array, t: Array) -> Array:
         eq = self.equation
         position = (x - eq.left) / eq.length
         cells = round(1 / position[1]) if len(x) > 1 and position[1] > 1e-9 else 0
         on_grid = cells > 0 and np.allclose(position * cells, np.arange(len(x)), 0, 1e-7)
-        # The slowest decay of any mode from each one on: past some mode, all have gone.
-        lasting = np.maximum.accumulate(self.rates.real.max(axis=1)[::-1])[::-1]
+        first = float(np.min(t - eq.t_start, where=t > eq.t_start, initial=np.inf))
+        waves = lru_cache(8)(lambda p: np.exp(2j * np.pi * p * np.arange(self.alive(first))))
         rows = []
         for elapsed in t[:, 0] - eq.t_start:
             if elapsed <= 0:
                 rows.append(eq.initial_values(x))
                 continue
-            k = np.arange(max(np.searchsorted(-lasting, -GONE / elapsed), 1))
+            k = np.arange(self.alive(elapsed))
             factors = np.exp(self.rates[: len(k), None] * elapsed)
             modes = (self.parts[: len(k)] * factors).sum(axis=2).T
             if self.awkward and (alive := self.awkward[0] < len(k)).any():
@@ -73,9 +83,7 @@ class FourierSeries:
                 values = np.fft.ifft(folded.sum(axis=1), norm="forward").real
                 rows.append(values[:, np.arange(len(x)) % cells])
             else:
-                rows.append(
-                    np.array([(modes @ np.exp(2j * np.pi * k * p)).real for p in position]).T
-                )
+                rows.append(np.array([(modes @ waves(p)[: len(k)]).real for p in position]).T)
         return np.array(rows)
 
 

@@ -80,16 +80,17 @@ def test_a_prefix_that_no_browser_would_send_is_refused(prefix):
     ("broken", "path", "body"),
     [
         ("layouts.server.downloads.solution_csv", "/export/solution.csv", None),
-        ("layouts.server.routes.reproduce", "/export/paper.tex?paper=zlatev", None),
+        ("layouts.server.tasks.reproduce", "/export/paper.tex?paper=zlatev", None),
         ("dash.Dash.interpolate_index", "/", None),
         ("layouts.server.answers._guarded", "/_dash-update-component", callback_body("run", {})),
     ],
 )
-def test_our_own_fault_is_logged_and_owned(client, monkeypatch, caplog, broken, path, body):
+def test_our_own_fault_is_logged_and_owned(monkeypatch, caplog, broken, path, body):
     def fail(*args, **kwargs):
         raise KeyError("private detail")
 
     monkeypatch.setattr(broken, fail)
+    client = create_app(Hosting()).server.test_client()  # whose workers start with the fault
     response = client.open(path, method="POST" if body else "GET", json=body)
     assert (response.status_code, response.mimetype) == (500, "text/plain")
     assert "a fault in θ-Lab" in response.text

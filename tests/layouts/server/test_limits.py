@@ -4,7 +4,7 @@ import gzip
 import json
 import subprocess
 import sys
-import time
+import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -16,9 +16,8 @@ from layouts.asks import admission
 from layouts.asks.hosting import Hosting
 from layouts.server.application import create_app
 from solvers.cache import STORE, Store
-from solvers.errors import BudgetError
 from solvers.experiment.settings import SETTINGS
-from solvers.studies.budget import Budget
+from solvers.studies.budget import Budget, run_cost
 from tests.layouts.asking import ask, filled, words
 from tests.serving import ROOT, callback_body
 from thetalab import Experiment, SettingError, simulate
@@ -100,25 +99,6 @@ def test_a_ladder_stops_at_the_budget_and_says_so():
     assert "thetalab converge --problem=semilinear --levels=9" in text
 
 
-def test_a_job_that_outruns_its_estimate_is_stopped(monkeypatch):
-    clock = iter(range(0, 10**6, 10))
-    monkeypatch.setattr(time, "thread_time", lambda: next(clock))
-    with pytest.raises(BudgetError, match="far past the limit"), Budget(1, 100).enforced():
-        simulate(Experiment(problem="semilinear"))
-
-
-@pytest.mark.parametrize("route", ["run", "export"])
-def test_the_server_stops_such_a_job(client, monkeypatch, route):
-    STORE.clear()
-    clock = iter(range(0, 10**9, 100))
-    monkeypatch.setattr(time, "thread_time", lambda: next(clock))
-    if route == "run":
-        text = ask("run", {"problem": "semilinear"})["refused"]["text"]
-    else:
-        text = client.get("/export/solution.csv?problem=semilinear").text
-    assert text.startswith("Not run here: this ran far past the limit of 20 s")
-
-
 def test_a_job_that_is_quick_but_large_is_refused_or_given_fewer_frames():
     roomy, tight = Budget(20, 1000), Budget(20, 20)
     # The grid alone would pass. The frames that are kept do not.
@@ -131,10 +111,22 @@ def test_a_job_that_is_quick_but_large_is_refused_or_given_fewer_frames():
     assert 5e6 < kept <= 20e6
 
 
-def test_long_jobs_take_turns_and_short_ones_pass():
-    with admission.turn(60):
-        assert ask("run", {"problem": "burgers", "n": "1000"})["busy"]
-        assert "animation" in ask("run")
+@pytest.mark.parametrize("problem", ["advection", "semilinear"])
+def test_the_memory_estimate_covers_the_answer(problem):
+    schemes = "icn,theta-icn,ga-icn,aa-icn,rk4,leapfrog,upwind,crank-nicolson"
+    settings = {"problem": problem, "n": 100_000, "schemes": schemes, "t_end": 2e-4}
+    STORE.clear()
+    tracemalloc.start()
+    answer = ask("run", settings)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    estimate = 8 * run_cost(Experiment(**settings), len(answer["animation"]["times"]) - 1).values
+    assert estimate / 3 < peak < min(1.1 * estimate, 100e6)
+
+
+def test_ends_that_sum_a_long_series_are_in_the_estimate():
+    slow = Experiment(problem="square", nu=1e-9, boundary="dirichlet", t_end=0.2)
+    assert run_cost(slow).seconds > 1 > 10 * run_cost(slow.replace(nu=1e-2, n=20)).seconds
 
 
 def test_the_cache_is_bounded_in_bytes():

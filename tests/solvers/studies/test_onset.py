@@ -31,7 +31,10 @@ def test_the_step_given_is_where_ripples_reach_a_few_percent(settings):
     (onset,) = simulate(experiment).onsets
     dt = experiment.timing.dt
     longer = simulate(experiment.replace(dt=dt, t_end=dt * round(2 * onset.step)), 400, fast=False)
-    ripples = np.abs(np.diff(longer.results[0].frames - longer.exact_frames, 2)).max(axis=1) / 2
+    errors = (longer.tracks[0].frames - longer.exact_states) / np.ptp(longer.exact_states, (0, 2))[
+        :, None
+    ]
+    ripples = np.abs(np.diff(errors, 2)).max(axis=(1, 2)) / 2
     assert longer.frame_steps[(ripples > 0.03).argmax()] == pytest.approx(onset.step, rel=0.12)
     offered = experiment.replace(noise=onset.noise, t_end=onset.t_end or experiment.t_end)
     assert simulate(offered).onsets == []
