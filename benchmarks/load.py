@@ -29,13 +29,13 @@ SLIDERS = {
 }
 # Each is estimated at over half of the budget, or of the memory.
 COSTLY = [
-    {"problem": "burgers", "n": "4000"},
-    {"problem": "semilinear", "n": "25000"},
-    {"problem": "kdv", "n": "4000", "t_end": "4", "dt": "0.002"},
-    {"problem": "sod", "schemes": "muscl", "n": "2200"},
-    {"problem": "wind", "schemes": "crank-nicolson", "n": "4000"},
-    {"problem": "square", "nu": "1e-9", "boundary": "dirichlet", "t_end": "0.2"},
-    {"problem": "heat", "schemes": "crank-nicolson", "n": "1800"},
+    {"problem": "burgers", "n": "3300"},
+    {"problem": "semilinear", "n": "30000"},
+    {"problem": "kdv", "n": "8000", "t_end": "4", "dt": "0.002"},
+    {"problem": "sod", "schemes": "muscl", "n": "4000"},
+    {"problem": "wind", "schemes": "crank-nicolson", "n": "6000"},
+    {"problem": "square", "nu": "1e-9", "boundary": "dirichlet", "t_end": "0.3"},
+    {"problem": "heat", "schemes": "crank-nicolson", "n": "2300"},
     {"n": "100000", "schemes": "icn,theta-icn,ga-icn,aa-icn,rk4,leapfrog,upwind,crank-nicolson"},
 ]
 

@@ -1,5 +1,6 @@
 """A process that runs one job at a time, and can be stopped whatever the job is doing."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -55,6 +56,8 @@ def _prepare(flag: Any, parent: int, gentle: bool, most_bytes: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with, args=(psutil.Process(parent),), daemon=True).start()
     threadpool_limits(1)  # BLAS threads gain nothing at these sizes, and fight the other workers
+    gc.freeze()  # or each full collection walks all that was imported, and unshares its pages
+    gc.set_threshold(20_000)
     if START == "fork":
         signal.set_wakeup_fd(-1)
         _leave_sockets()

@@ -22,7 +22,9 @@ def exactly(number: float) -> str:
 
 
 class Code:
-    def __init__(self) -> None:
+    def __init__(self, fused: bool) -> None:
+        """`fused` lets a product and a sum be rounded once, where NumPy rounds each."""
+        self.flags = "contract" * fused
         self.lines: list[str] = []
         self.declared: dict[str, None] = {}
         self.block, self._count = "%entry", 0
@@ -71,7 +73,9 @@ class Code:
 
         x, zero, one = args[0], literal(0.0), literal(1.0)
         if word in INSTRUCTIONS or word == "square":
-            return self.let(f"{INSTRUCTIONS.get(word, 'fmul')} {kind} {x}, {args[-1]}", name)
+            return self.let(
+                f"{INSTRUCTIONS.get(word, 'fmul')} {self.flags} {kind} {x}, {args[-1]}", name
+            )
         if word == "neg":
             return self.let(f"fneg {kind} {x}")
         if word in RELATIONS:

@@ -79,16 +79,26 @@ def _hand_on(code: Code, handed: dict[int, int]) -> None:
 
 def _watch(code: Code, level: Sequence[int], positive: Sequence[int]) -> None:
     """Leaves if any value is past the limit, is NaN, or should be positive and is not."""
-    bases, limit, flags = list(map(code.buffer, level)), code.spread("%limit"), f"<{LANES} x i1>"
-    with code.over_points((flags, "zeroinitializer")) as (i, seen):
-        bad = seen
-        for k, base in enumerate(bases):
-            values = code.load(base, i, VECTOR)
-            tests = [f"ugt {VECTOR} {code.operation('abs', VECTOR, values)}, {limit}"]
-            for test in tests + [f"ole {VECTOR} {values}, zeroinitializer"] * (k in positive):
-                bad = code.let(f"or {flags} {bad}, {code.let(f'fcmp {test}')}")
-        code.let(f"freeze {flags} {bad}", f"{seen}.next")
-    code.leave_if(code.call(f"llvm.vector.reduce.or.v{LANES}i1", "i1", (flags, bad)), "%astray")
+    # The bits of a positive number rise with it, and a NaN's are higher still.
+    whole, size = f"<{LANES} x i64>", f"v{LANES}i64"
+    for k, base in enumerate(list(map(code.buffer, level))):
+        with code.over_points((whole, "zeroinitializer")) as (i, most):
+            bits = code.let(f"bitcast {VECTOR} {code.load(base, i, VECTOR)} to {whole}")
+            # Less 1, a 0 or a negative number has more than any that is positive.
+            change = (
+                "add {} {}, splat (i64 -1)"
+                if k in positive
+                else f"and {{}} {{}}, splat (i64 {2**63 - 1})"
+            )
+            sizes = code.let(change.format(whole, bits))
+            code.call(
+                f"llvm.umax.{size}", whole, (whole, most), (whole, sizes), name=f"{most}.next"
+            )
+        found = code.call(f"llvm.vector.reduce.umax.{size}", "i64", (whole, f"{most}.next"))
+        limit = code.let("bitcast double %limit to i64")
+        code.leave_if(
+            code.let(f"icmp {'uge' if k in positive else 'ugt'} i64 {found}, {limit}"), "%astray"
+        )
 
 
 def _keep_frame(code: Code, level: Sequence[int], step: str) -> None:
@@ -106,9 +116,9 @@ def _keep_frame(code: Code, level: Sequence[int], step: str) -> None:
     code.enter(skip)
 
 
-def written(tape: Tape, level: Sequence[int], positive: Sequence[int]) -> str:
+def written(tape: Tape, level: Sequence[int], positive: Sequence[int], fused: bool) -> str:
     """From a finished tape. `level` has the newest level's buffers."""
-    code = Code()
+    code = Code(fused)
     sweeps = Sweeps(code, tape)
     with code.loop(code.load("%state", 0, "i64"), "%last") as (k,):
         row = code.let(f"mul i64 {code.let(f'srem i64 {k}, %period')}, %width")

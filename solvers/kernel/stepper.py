@@ -19,6 +19,7 @@ from solvers.schemes.on_grid import grids_for, kind_of
 from solvers.schemes.steppers import Levels, stepper_for
 from solvers.space.grid import Grid
 from solvers.space.timing import Timing
+from solvers.theory.stability import any_mode_grows
 
 SETTLED = 1000  # an even step, past any start-up
 
@@ -62,12 +63,10 @@ class Kernel:
         shape, *others = (own.finished() for own in self.tapes)
         if any(other != shape for other in others):
             raise Untraced("its steps differ by more than their weights")
-        self._call = compiled(
-            Source(
-                (shape, equation.positive),
-                partial(written, tape, self.levels[0], equation.positive),
-            )
-        )
+        # An unstable step grows its round-off, which must then be NumPy's to the last bit.
+        options = (equation.positive, not any_mode_grows(method, timing.frozen.bare))
+        source = Source((shape, options), partial(written, tape, self.levels[0], *options))
+        self._call = compiled(source)
         self._numbers = np.array([own.numbers for own in self.tapes], float)
         self._lay_out(tape)
         self.load(levels)

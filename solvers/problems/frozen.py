@@ -164,6 +164,8 @@ class Frozen(Shared):
         """The equation's own, at its fastest over the mean and the wavenumbers in a range."""
         if self.plain:
             return np.maximum(self.rates.real[..., 0], 0)
+        if self.hyperbolic:
+            return np.zeros(self.matrix(0).shape[:-2])[()]
         xi = np.r_[0, np.geomspace(longest, shortest, 48)]
         found = self.spectrum(xi.reshape(-1, *[1] * (self.matrix(0).ndim - 2)))
         return np.maximum(found.real.max(axis=(0, -1)), 0)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.arrays import Array
-from solvers.cache import STORE
+from solvers.cache import STORE, cached
 from solvers.errors import SettingError
 from solvers.problems.eigenvalues import eigenvalues_of
-from solvers.problems.ends import RATE, End
+from solvers.problems.ends import RATE, End, TypedEnd
 from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
 
@@ -83,6 +83,7 @@ def _positive(equation: Equation, setting: str) -> tuple[int, ...]:
     return tuple(positive)
 
 
+@cached
 def incoming(frozen: Frozen, inward: int, length: float) -> int:
     """How many conditions an end takes: the solutions that decay into the domain from it.
 
@@ -106,7 +107,10 @@ def needed(equation: Equation, end: End) -> list[int]:
     x = np.sort(end.x + end.inward * equation.length * np.array([1e-7 * end.axis, 1e-6]))
     u = equation.initial_values(x)
     states = [equation.frozen(x, equation.t_start, u)[end.index]]
-    for t in equation.times(8)[::4, 0] if law.varies_with else ():
+    timed = "t" in law.uses or not all(
+        isinstance(c.data, TypedEnd) and "t" not in c.data.formula.names for c in end.conditions
+    )
+    for t in equation.times(8)[::4, 0][: None if timed else 1] if law.varies_with else ():
         given = u.copy()
         replace(equation, ends=(end,)).impose(given, t)
         states += [equation.frozen(x, t, v)[end.index] for v in (given, (u + given) / 2)]
@@ -116,7 +120,7 @@ def needed(equation: Equation, end: End) -> list[int]:
     finite = [
         s for s in dict.fromkeys(states) if all(np.isfinite(a).all() for a in s.terms.values())
     ]
-    return [incoming(state, end.inward, equation.length) for state in finite] or [0]
+    return [incoming(state.bare, end.inward, equation.length) for state in finite] or [0]
 
 
 def _fixes_incoming(equation: Equation, end: End) -> bool:

@@ -50,7 +50,9 @@ def _along(equation: Equation, frames: Frames, x: Array, t: Array) -> dict[str, 
     columns = np.abs(frames.x[:, None] - x).argmin(axis=0)
     near = {word: values[rows, columns] for word, values in state.items()} | {"x": x, "t": t}
     used = sorted(equation.law.varies_with)
-    table = np.unique(np.array([state[word].ravel() for word in used]), axis=1)
+    table = np.array([state[word].ravel() for word in used])
+    table = table[:, np.lexsort(table[::-1])]  # as np.unique would, but many times quicker
+    table = table[:, np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)]]
     extremes = np.r_[table.argmin(axis=1), table.argmax(axis=1)]
     table = table[:, np.r_[extremes, : table.shape[1] : 1 + table.shape[1] // MOST]]
     return {word: np.r_[row, near[word]] for word, row in zip(used, table, strict=True)}

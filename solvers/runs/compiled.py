@@ -34,20 +34,24 @@ def step_compiled(
     limit: float,
 ) -> Track | None:
     """None if the method cannot be compiled."""
-    frames, last = np.full((len(steps), *u.shape), np.nan), int(steps[-1])
+    frames, last = np.empty((len(steps), *u.shape)), int(steps[-1])
     frames[steps == 0] = u
     plain = cache(lambda: grid_stepper([method], equation, timing, closure))
 
+    def ended_at(k: int, reason: str | None) -> Track:
+        frames[steps >= k] = np.nan
+        return Track(frames, k, reason)
+
     def stopped(v: Array, k: int) -> Track | None:
         reason = turned_negative(equation, v, timing)
-        return Track(frames, k, reason) if reason or not np.abs(v).max() <= limit else None
+        return ended_at(k, reason) if reason or not np.abs(v).max() <= limit else None
 
     def by_numpy(levels: Levels, k: int, until: int) -> tuple[Levels, Track | None]:
         for step in range(k + 1, until + 1):
             try:
                 levels = plain().advance(levels, step - 1)
             except StepFailure as error:
-                return levels, Track(frames, step, str(error))
+                return levels, ended_at(step, str(error))
             if end := stopped(levels[0], step):
                 return levels, end
             frames[steps == step] = levels[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from solvers.arrays import Array, Scalar
+from solvers.cache import Shared
 from solvers.space.system import System
 from solvers.space.typed.recipe import Recipe
 
@@ -28,7 +29,7 @@ Step: TypeAlias = Callable[[System, Array, float, float, Weights], Array]
 
 
 @dataclass(frozen=True)
-class Scheme:
+class Scheme(Shared):
     id: str
     name: str
     summary: str

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.cache import cached
+from solvers.cache import STORE
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import Weights
 from solvers.space.stencils import SPACES
@@ -127,10 +127,13 @@ def update_formulas(method: Method, timing: Timing) -> list[tuple[str, str]]:
     return blocks
 
 
-@cached
 def _counted(method: Method, weights: Weights) -> tuple[int, int]:
-    counted = _transcript(method, weights)[0]
-    return counted.evaluations, counted.solves
+    def count() -> tuple[int, int]:
+        counted = _transcript(method, weights)[0]
+        return counted.evaluations, counted.solves
+
+    # A weight matters only where it is 0 or 1, and so leaves out a term.
+    return STORE.fetch((method.scheme.step, *(w if w in (0, 1) else None for w in weights)), count)
 
 
 def cost_per_step(method: Method, timing: Timing) -> tuple[int, int]:

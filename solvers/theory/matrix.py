@@ -1,5 +1,6 @@
 """The matrix of a whole step on a bounded grid: what von Neumann analysis cannot see."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -68,8 +69,10 @@ def _step_matrix(
     return np.stack(levels, axis=1).reshape(len(state), -1), stepper.period
 
 
-def _surely_bounded(matrix: Array) -> bool:
+@cached
+def _surely_bounded(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
     """ρᴺ ≤ ‖Mᴺ‖, and a few squarings are far quicker than the eigenvalues."""
+    matrix = _step_matrix(method, frozen, boundary, closure)[0]
     with np.errstate(all="ignore"):
         for doublings in range(28):
             size = np.linalg.norm(matrix)
@@ -105,8 +108,14 @@ def _fed_by_ends(unit: Frozen, boundary: Boundary) -> float:
 @cached
 def grows(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
     """By more than the solution itself may."""
-    whole = method.richardson != "passive"
-    if whole and _surely_bounded(_step_matrix(method, frozen, boundary, closure)[0]):
+    # A system's matrix is slow to build. Two steps 2% apart stand for all between them.
+    steps = [frozen]
+    if frozen.count > 1:
+        below = math.floor(32 * math.log2(frozen.measure))
+        steps = [frozen.direction.scaled(2 ** (k / 32)) for k in (below + 1, below)]
+    if method.richardson != "passive" and all(
+        _surely_bounded(method, step, boundary, closure) for step in steps
+    ):
         return False
     own = 2 * _fed_by_ends(frozen.direction, boundary) * frozen.measure + frozen.leeway
     return bool(

@@ -59,9 +59,14 @@ def _excess(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
         return gain, (largest(beyond(found, frozen.leeway * frozen.scale)) - 1) / noise
 
 
-@lru_cache(4)
+@lru_cache(32)
 def _sampled(method: Method, frozen: Frozen) -> tuple[Array, Array]:
     return _excess(method, frozen, XI)
+
+
+def any_mode_grows(method: Method, frozen: Frozen) -> bool:
+    """A quick look, which misses growth that is narrow or very weak."""
+    return bool(_sampled(method, frozen)[1].max() > 1)
 
 
 def _around(xi: Array, worst: int) -> Array:

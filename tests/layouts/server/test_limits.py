@@ -108,7 +108,7 @@ def test_a_job_that_is_quick_but_large_is_refused_or_given_fewer_frames():
     assert admission.frames_within(experiment, roomy, 150) == 150
     run = simulate(experiment, admission.frames_within(experiment, tight, 150))
     kept = run.exact_frames.nbytes + sum(result.frames.nbytes for result in run.results)
-    assert 5e6 < kept <= 20e6
+    assert 20e6 / 5 < kept <= 20e6 / 2  # packing them takes as much again
 
 
 @pytest.mark.parametrize("problem", ["advection", "semilinear"])
