@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 
 from layouts.asks.admission import allowing
 from solvers.progress import watching
+from solvers.runs.cores import CORES
 
 T = TypeVar("T")
 
@@ -75,6 +76,7 @@ def _perform(work: Callable[..., T], args: tuple[object, ...], allowance: float)
         if _told_to_stop.value:
             raise Stopped
 
+    CORES.set(1)
     # An unstable run overflows, and that is the lesson.
     with watching(check), allowing(allowance), np.errstate(all="ignore"):
         return work(*args)

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import re
+import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -13,6 +14,7 @@ from solvers.kernel.code import LIBM
 from solvers.kernel.tape import Untraced
 
 LONGEST = 12_000  # lines, which take about half a second to compile
+COMPILING = threading.Lock()  # so that threads which need one kernel compile it once
 _POINTER, _INTEGER = ctypes.c_void_p, ctypes.c_int64
 SIGNATURE = ctypes.CFUNCTYPE(
     _INTEGER, *[_POINTER] * 7, *[_INTEGER] * 3, ctypes.c_double, _INTEGER, _INTEGER

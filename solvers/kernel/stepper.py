@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.arrays import Array, aligned
 from solvers.kernel.code import LANES
-from solvers.kernel.machine import Source, compiled, dgbtrs_address
+from solvers.kernel.machine import COMPILING, Source, compiled, dgbtrs_address
 from solvers.kernel.program import written
 from solvers.kernel.tape import Tape, Untraced
 from solvers.kernel.tracing import TracedGrid, depth_of
@@ -66,7 +66,8 @@ class Kernel:
         # An unstable step grows its round-off, which must then be NumPy's to the last bit.
         options = (equation.positive, not any_mode_grows(method, timing.frozen.bare))
         source = Source((shape, options), partial(written, tape, self.levels[0], *options))
-        self._call = compiled(source)
+        with COMPILING:
+            self._call = compiled(source)
         self._numbers = np.array([own.numbers for own in self.tapes], float)
         self._lay_out(tape)
         self.load(levels)

@@ -1,6 +1,7 @@
 """Advances a set of methods by the quickest path that gives their own discrete solution."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.progress import report
 from solvers.runs.compiled import step_compiled
+from solvers.runs.cores import side_by_side
 from solvers.runs.course import solution_scales
 from solvers.runs.effort import compiles
 from solvers.runs.fourier import advance_modes
@@ -16,6 +18,8 @@ from solvers.runs.stepping import batches, step_batch, with_changes
 from solvers.runs.track import DIVERGED, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
+
+WORTH_A_THREAD = 10**6  # points × steps
 
 
 def perturbation(equation: Equation, n: int) -> Array:
@@ -62,11 +66,13 @@ def march(
                 first = step_batch([method], equation, u, timing, closure, once, limit)[0].frames[0]
             tracks[method] = advance_modes(method, u, timing, steps, limit, first, frames)
             report(0)
-        for method in (
-            m for m in direct if fast and m not in quick and compiles(m, equation, timing)
-        ):
-            if track := step_compiled(method, equation, u, timing, closure, steps, limit):
-                tracks[method] = track
+        native = [m for m in direct if fast and m not in quick and compiles(m, equation, timing)]
+        jobs = [
+            partial(step_compiled, m, equation, u, timing, closure, steps, limit) for m in native
+        ]
+        long = timing.n * int(steps[-1]) > WORTH_A_THREAD
+        found = side_by_side(jobs) if long else [job() for job in jobs]
+        tracks |= {method: track for method, track in zip(native, found, strict=True) if track}
         for batch in batches([m for m in direct if m not in tracks], timing):
             done = step_batch(batch, equation, u, timing, closure, steps, limit)
             tracks.update(zip(batch, done, strict=True))

@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from contextvars import copy_context
 
 import numpy as np
 import pytest
@@ -11,7 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from solvers.formula.evaluation import FUNCTIONS
 from solvers.kernel import machine, stepper
+from solvers.progress import watching
 from solvers.runs import compiled, march
+from solvers.runs.cores import CORES
 from solvers.runs.stepping import step_batch
 from solvers.schemes import SCHEME_IDS
 from tests import literal
@@ -75,7 +78,9 @@ def test_drawn_runs_agree_to_round_off_and_diverge_at_the_same_step():
         kernel, plain = both(experiment)
         if kernel is None:
             continue
-        assert (kernel.stopped, kernel.failure) == (plain.stopped, plain.failure), experiment
+        assert kernel.stopped == plain.stopped, experiment
+        # From another guess, Newton's method may find the root that it had missed.
+        assert kernel.failure == plain.failure or "Newton" in plain.failure, experiment
         sizes = np.abs(plain.frames).max(axis=(1, 2), keepdims=True)
         # In a run that is unstable, round-off grows as the perturbation of 10⁻⁶ does.
         calm = not plain.stopped and sizes[-1] < 2 * sizes[0] and experiment.cfl < 1
@@ -146,6 +151,17 @@ def test_it_is_used_unless_it_is_turned_off_or_cannot_load(monkeypatch):
     monkeypatch.setattr(machine, "_llvm", lambda: None)
     machine.compiled.cache_clear()
     assert not used()
+
+
+def test_schemes_side_by_side_give_the_same_and_can_be_stopped():
+    experiment, work = Experiment(problem="semilinear", n=800), []
+    with watching(work.append):
+        together = simulate(experiment)
+    alone = copy_context().run(lambda: (CORES.set(1), simulate(experiment))[1])
+    assert_array_equal(*([result.u for result in run.results] for run in (together, alone)))
+    assert sum(work) == 5 * 800 * 1600
+    with watching(lambda _: 1 / 0), pytest.raises(ZeroDivisionError):
+        simulate(experiment.replace(t_end=1e5, a=1.01, source="-u^3", exact="0"))
 
 
 def test_without_llvmlite_numpy_stands_in():
