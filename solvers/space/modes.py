@@ -49,7 +49,7 @@ class Modes(System):
 
     def __init__(self, frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> None:
         self.frozen, self.xi, self.space, self.dissipation = frozen, xi, space, dissipation
-        self.divisor: Scalar = 1.0  # what the last implicit step divided by
+        self.divisors: list[Scalar] = []  # what each implicit solve divided by
         self.coupled = frozen.count > 1
         self.one: Scalar = np.eye(frozen.count) if self.coupled else 1.0
         self._waves, self.lead = self._spread(xi), self._spread(frozen.lead)
@@ -111,8 +111,8 @@ class Modes(System):
         return self._times(self.z, u)
 
     def solve(self, known: Array, h: Scalar, t: float) -> Array:
-        self.divisor = self.one - h * self.z
-        return self._over(known, self.divisor)
+        self.divisors.append(divisor := self.one - h * self.z)
+        return self._over(known, divisor)
 
     @cached_property
     def _moving(self) -> Array:
@@ -156,7 +156,8 @@ class Modes(System):
 
     def follow(self, recipe: Recipe, u: Array, t: float, dt: float, theta: Scalar) -> Array:
         levels = [v if self.coupled else v[..., None, None] for v in (u, *self.past)]
-        found, self.divisor = Linearised(recipe, self.frozen, dt, theta).through(self.xi, levels)
+        found, divisor = Linearised(recipe, self.frozen, dt, theta).through(self.xi, levels)
+        self.divisors.append(divisor)
 
         def level(slots: tuple[int, ...]) -> Array:
             rows = np.stack(np.broadcast_arrays(*(found[slot] for slot in slots)), axis=-2)

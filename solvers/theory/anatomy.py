@@ -167,10 +167,10 @@ def stencil(method: Method, timing: Timing) -> list[StencilPoint]:
     symbols, ages = {}, range(scheme.levels - 1)
     for age in ages:
         u, *past = (one * (other == age) for other in ages)
-        modes.past = tuple(past)
+        modes.past, modes.divisors = tuple(past), []
         symbols[-age] = scheme.step(modes, u, 0.0, 1.0, weights)
-    divisor = modes.divisor ** (cost_per_step(replace(method.plain, source=None), timing)[1] or 1)
-    symbols = {level: gain * divisor for level, gain in symbols.items()} | {1: divisor * one}
+    divisor = one * math.prod(modes.divisors)
+    symbols = {level: gain * divisor for level, gain in symbols.items()} | {1: divisor}
     # A compact operator is local only once its left-hand sides are multiplied through.
     links = {link for chain in timing.frozen.terms for link in chain}
     mass = math.prod(SPACES[method.space].stencils[link].mass_symbol(xi) for link in links)

@@ -282,3 +282,13 @@ def test_anatomy():
     assert costs == [(3, 0), (4, 0), (1, 1), (0, 1), (1, 0), (1, 0)]
     ((_, leapfrog),) = update_formulas(experiment.methods[-1], experiment.timing)
     assert r"u^{n+1} &= u^{n-1} + 2\Delta t\,L(u^n,\, t_n)" in leapfrog
+
+
+def test_the_stencil_of_two_different_solves_is_local():
+    """TR-BDF2's gain is (1 + 5z/12)/((1 − z/4)(1 − z/3)), with z = r(1, −2, 1)."""
+    experiment = Experiment(problem="heat", schemes="tr-bdf2", dt=0.0025)
+    points = stencil(experiment.methods[0], experiment.timing)
+    one, z = np.array([0, 1, 0]), np.array([1, -2, 1])
+    new, old = ([p.weight for p in points if p.level == level] for level in (1, 0))
+    assert new == pytest.approx(np.convolve(one - z / 4, one - z / 3))
+    assert old == pytest.approx(one + 5 * z / 12)
