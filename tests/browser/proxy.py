@@ -32,3 +32,4 @@ class Proxy:
 
     def __exit__(self, *error):
         self.server.shutdown()
+        self.app.extensions["jobs"].close()  # or the forks would hold the browser's pipes open
