@@ -44,9 +44,16 @@ function heard(...values) {
   }
 }
 
-function upload(contents) {
+function paste(text) {
+  if (!text.trim()) return;
+  const reader = new FileReader();
+  reader.onload = () => element("paste-box").value === text && upload(reader.result, "Pasted text");
+  reader.readAsDataURL(new Blob([text]));
+}
+
+function upload(contents, name = dash_component_api.getLayout("upload").props.filename) {
   if (!contents) return;
-  element("upload-name").textContent = dash_component_api.getLayout("upload").props.filename;
+  element("upload-name").textContent = name;
   const tooLarge = (contents.length * 3) / 4 > LARGEST_UPLOAD;
   showMessage(tooLarge && { text: "Could not use the file: it is larger than 2 MB." });
   experiment.setUpload(tooLarge ? "" : contents);
@@ -211,6 +218,7 @@ function start() {
   experiment = new Experiment();
   labelDashControls();
   startChooser();
+  element("paste-box").addEventListener("input", ({ target }) => paste(target.value));
   showMessage(null);
   addEventListener("keyup", (event) => event.key === " " && event.target.matches("[data-clicked]") && document.body.dataset.present === "true" && event.preventDefault());
   addEventListener("click", onClick);

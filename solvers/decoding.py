@@ -7,10 +7,14 @@ from solvers.errors import InputError
 MAX_BYTES = 2 * 2**20
 
 
-def decode(data: bytes, code_page: str | None = None) -> str:
-    """Any Unicode encoding. Other bytes are read in `code_page`, or refused without one."""
+def require_small(data: bytes) -> None:
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than {MAX_BYTES // 2**20} MB")
+
+
+def decode(data: bytes, code_page: str | None = None) -> str:
+    """Any Unicode encoding. Other bytes are read in `code_page`, or refused without one."""
+    require_small(data)
     start = data[:400]
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"

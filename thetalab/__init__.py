@@ -17,7 +17,7 @@ with namesakes.set_aside():
     from solvers.studies.papers import reproduce
     from solvers.studies.report import stability
     from solvers.studies.simulation import Result, Simulation, simulate
-    from thetalab.files import compare, export
+    from thetalab.files import compare, export, infer
     from thetalab.notebook import figure
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "converge",
     "export",
     "figure",
+    "infer",
     "reproduce",
     "simulate",
     "stability",

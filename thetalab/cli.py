@@ -85,6 +85,10 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     )
     compare.add_argument("file", help="x and u at the end time, or u alone")
     compare.add_argument("--column", help="the heading of the column that holds u")
+    infer = command("infer", commands.infer_stencil, "recover your program's stencil")
+    infer.add_argument("file", help="x and two or more consecutive time levels")
+    infer.add_argument("--format", choices=("table", "json"), default="table")
+    _add_settings(infer)
     for computing in (run, converge, stability, compare):
         _add_format(computing)
         _add_settings(computing)

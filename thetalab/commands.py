@@ -16,12 +16,13 @@ from solvers.progress import watching
 from solvers.studies import report
 from solvers.studies.budget import Budget, duration, ladder_cost, run_cost
 from solvers.studies.convergence import as_table, ladder
+from solvers.studies.exports.scripts import as_command
 from solvers.studies.exports.solutions import solution_csv
 from solvers.studies.exports.tables import flat, to_csv, to_json, to_latex
 from solvers.studies.homework.compare import compare_placed
 from solvers.studies.papers import PAPERS, reproduce, zlatev
 from solvers.studies.simulation import simulate
-from thetalab.files import export, placed_file
+from thetalab.files import export, infer, placed_file
 
 
 def _experiment(flags: Namespace) -> Experiment:
@@ -149,6 +150,18 @@ def compare(flags: Namespace) -> None:
     else:
         own = {f"error_{norm}": found.errors[norm] for norm in ("l1", "l2", "linf")}
         _show(found.ranking.assign(**own, finding=found.finding), flags.format)
+
+
+def infer_stencil(flags: Namespace) -> None:
+    found = infer(_experiment(flags), flags.file)
+    if flags.format == "json":
+        print(to_json(found.to_dict()))
+        return
+    print(found.finding)
+    if found.stencil:
+        print("", *found.stencil.split("; "), f"\nResidual: {found.residual:.1e}", sep="\n")
+    if found.experiment:
+        print(f"For its verdict: {as_command(found.experiment, 'stability')}")
 
 
 def export_file(flags: Namespace) -> None:

@@ -14,7 +14,7 @@ import { markStale, redress, showChildren, showFigures } from "./plots.mjs";
 const element = (id) => document.getElementById(id);
 
 // What each view's slower panels depend on, besides the settings.
-const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity", "field"], boundaries: ["focus", "quantity", "field"], papers: ["paper"], lessons: ["lesson"], check: [] };
+const PAGE_INPUTS = { lab: [], analysis: ["focus", "quantity", "field"], boundaries: ["focus", "quantity", "field"], papers: ["paper"], lessons: ["lesson"], check: ["quantity"] };
 const FOLLOWS_A_DRAG = ["analysis", "boundaries"];
 const IGNORES_SETTINGS = ["papers", "lessons"];
 export const FORMULAS = ["initial", "exact", "a", "flux", "source", "left", "right", "domain", "stencil", "pde", "parameters", "nu", "tableau", "limiter"];
@@ -107,7 +107,7 @@ export class Experiment {
   showPage() {
     const [{ dataset }, present] = [document.body, String(this.page.present === "1")];
     const changed = (dataset.present ?? "false") !== present;
-    Object.assign(dataset, { view: this.viewName, embed: this.page.embed === "1", present, inLesson: Boolean(this.page.lesson) });
+    Object.assign(dataset, { view: this.viewName, quantity: this.page.quantity ?? "", embed: this.page.embed === "1", present, inLesson: Boolean(this.page.lesson) });
     if (changed) dispatchEvent(new Event("redress"));
     this.showPin();
     for (const part of document.querySelectorAll("[data-views]")) {

@@ -25,6 +25,7 @@ from solvers.studies.exports.provenance import comment
 from solvers.studies.exports.scripts import as_command, as_python
 from solvers.studies.exports.solutions import solution_csv, solution_npz
 from solvers.studies.exports.tables import plain, to_csv, to_latex
+from solvers.studies.homework.inference import rough_csv
 from solvers.studies.report import stability
 from solvers.studies.simulation import simulate
 
@@ -94,6 +95,7 @@ EXPORTS = {
     "animation.html": Export(offline_page, lambda e: run_cost(e, frames_wanted(e))),
     **_tables("convergence", converge, lambda e: ladder_cost(e, e.levels)),
     **_tables("stability", stability, Export.cost),
+    "rough.csv": Export(rough_csv),
     "script.py": Export(as_python),
     "command.sh": Export(
         lambda e: "".join(as_command(e, verb) + "\n" for verb in ("run", "stability", "converge"))

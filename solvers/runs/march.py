@@ -40,17 +40,20 @@ def march(
     start: Array | None = None,
     noise: float = 0.0,
     modes: bool = True,
+    limit: float | None = None,
 ) -> list[Track]:
     """Each method's solution at the given steps, which rise. `fast=False` steps with NumPy.
 
     `start` stands in for the initial data's values on the grid. Without `modes` it always steps.
+    A run has diverged past `limit`, which by default follows from the solution's size.
     """
     if not methods:
         return []
     methods = [method.with_dx(timing.dx) for method in methods]
     passive = [method for method in methods if method.richardson == "passive"]
     direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
-    limit = DIVERGED * max(float(solution_scales(equation, timing.n).max()), noise)
+    own_limit = limit
+    limit = limit or DIVERGED * max(float(solution_scales(equation, timing.n).max()), noise)
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n, start)
@@ -79,7 +82,15 @@ def march(
     twins = [method.plain for method in passive]
     finer = with_changes(equation, u, timing.n) if noise and twins else None
     doubled = march(
-        twins, equation, timing.refined(2, 2), closure, 2 * steps, fast, finer, modes=modes
+        twins,
+        equation,
+        timing.refined(2, 2),
+        closure,
+        2 * steps,
+        fast,
+        finer,
+        modes=modes,
+        limit=own_limit,
     )
     for method, fine in zip(passive, doubled, strict=True):
         coarse = tracks[method.plain]

@@ -181,6 +181,8 @@ def _typed(experiment: Experiment) -> Iterator[str]:
         return
     if hint := mistaken_number(experiment, recipe):
         yield f"In your scheme {hint}."
+    if "dt" not in recipe.names:
+        yield "Your scheme's weights do not depend on the step, so its limit has no meaning."
     if "ends" in recipe.uses and equation.periodic:
         yield "Your scheme's end formulas are not used, because the problem is periodic."
     n = min(experiment.n, 64)

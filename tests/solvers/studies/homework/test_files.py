@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from solvers.studies.homework.submission import read_submission
+from solvers.studies.homework.files.submission import read_submission
 from tests import literal
 from thetalab import Experiment, InputError, compare
 

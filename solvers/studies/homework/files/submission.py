@@ -2,23 +2,24 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import InputError, quoted
-from solvers.studies.homework.cells import (
+from solvers.studies.homework.files.cells import (
     MISSING,
     NOT_FINITE,
+    BlownUp,
     Line,
     Sheet,
     plain_name,
     read_number,
-    read_sheet,
 )
+from solvers.studies.homework.files.sheets import LEAST, read_sheet
 
-LEAST = 4
+Column = tuple[str, list[tuple[Line, int]]]  # a series' name, and its cells
 
 
 @dataclass(frozen=True)
@@ -28,26 +29,30 @@ class Series:
     rounding: Array  # half a unit of each value's last printed digit
     rows: Array  # where each stood in the file
 
+    def __getitem__(self, order: Array) -> "Series":
+        return Series(self.name, self.values[order], self.rounding[order], self.rows[order])
+
 
 @dataclass(frozen=True)
 class Submission:
     x: Series | None
     fields: dict[int, Series]  # by component
+    notes: tuple[str, ...] = ()
 
     @property
     def u(self) -> Series:
         return next(iter(self.fields.values()))
 
 
-def _series(sheet: Sheet, name: str, places: list[tuple[Line, int]]) -> Series:
+def series_of(sheet: Sheet, name: str, places: list[tuple[Line, int]]) -> Series:
     values, rounding = np.array([sheet.value(line, column) for line, column in places]).T
     rows = np.array([line.number for line, _ in places])
-    if np.abs(values).max() > 1e100:
-        raise InputError(f"row {rows[np.abs(values).argmax()]}: too large; did the run blow up?")
+    if np.abs(values).max() > 1e140:
+        raise BlownUp(f"row {rows[np.abs(values).argmax()]}: too large; did the run blow up?")
     return Series(name, values, rounding, rows)
 
 
-def _places(sheet: Sheet) -> list[tuple[str, list[tuple[Line, int]]]]:
+def columns_of(sheet: Sheet) -> list[Column]:
     """Each series' name and cells, whether they run down columns or along rows."""
     lines = sheet.lines
     widths = [len(line.cells) for line in lines]
@@ -86,7 +91,7 @@ def _numeric(cell: str) -> bool:
     return bool(re.search("[0-9]", cell) or NOT_FINITE.fullmatch(cell) or MISSING.fullmatch(cell))
 
 
-def _counts_up(sheet: Sheet, cells: list[tuple[Line, int]]) -> bool:
+def counts_up(sheet: Sheet, cells: list[tuple[Line, int]]) -> bool:
     texts = [line.cells[column] for line, column in cells]
     values = [(read_number(text, sheet.decimal) or [np.nan])[0] for text in texts]
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
@@ -101,12 +106,32 @@ def _is(heading: str, field: str, fields: Sequence[str]) -> bool:
     return sorted(filter(None, words)) == sorted(wanted) or plain_name(heading) == field.lower()
 
 
+def _last_levels(places: list[Column], fields: int) -> list[Column]:
+    """A matrix gave the columns u[0], u[1], …: its levels, or else x and the fields."""
+    levels = [re.fullmatch(r"(.+)\[\d+\]", name) for name, _ in places]
+    last = {level[1]: level[0] for level in levels if level}
+    if len(last) == 1 and all(levels) and len(places) <= fields + 1:
+        return [("", cells) for _, cells in places]
+    return [
+        (level[1] if level else name, cells)
+        for level, (name, cells) in zip(levels, places, strict=True)
+        if not level or name in last.values()
+    ]
+
+
 def read_submission(
-    data: bytes, column: str | None = None, fields: Sequence[str] = ("u",)
+    data: bytes, column: str | None = None, fields: Sequence[str] = ("u",), expected: int = 0
 ) -> Submission:
     """`column` names the column to take, where a file has several. `fields` are the problem's."""
-    sheet = read_sheet(data)
-    places = _places(sheet)
+    sheet = read_sheet(data, expected)
+    kept = _last_levels(places := columns_of(sheet), len(fields))
+    note = "The file holds several time levels, and the last is compared."
+    return replace(_chosen(sheet, kept, column, fields), notes=(note,) * (len(kept) < len(places)))
+
+
+def _chosen(
+    sheet: Sheet, places: list[Column], column: str | None, fields: Sequence[str]
+) -> Submission:
     if not places:
         sheet.value(sheet.lines[0], 0)  # says what is wrong with it
     if len(places[0][1]) < LEAST:
@@ -119,7 +144,7 @@ def read_submission(
     indexed = (
         len(places) > 2 or names[0] in ("i", "j", "index") or (names[-1] == "u" and not names[0])
     )
-    if indexed and x != 0 and len(others) > 1 and _counts_up(sheet, places[0][1]):
+    if indexed and x != 0 and len(others) > 1 and counts_up(sheet, places[0][1]):
         others.remove(0)
     headed = {
         i: k for i, field in enumerate(fields) for k in others if _is(places[k][0], field, fields)
@@ -131,8 +156,8 @@ def read_submission(
     if headed and tuple(fields) != ("u",):
         rest = [k for k in others if k not in headed.values()]
         x = rest[0] if x is None and len(rest) == 1 and not column else x
-        found = {i: _series(sheet, *places[k]) for i, k in headed.items()}
-        return Submission(None if x is None else _series(sheet, *places[x]), found)
+        found = {i: series_of(sheet, *places[k]) for i, k in headed.items()}
+        return Submission(None if x is None else series_of(sheet, *places[x]), found)
     wanted = [k for k in others if names[k] == plain_name(column or "u")]
     if column and not wanted:
         raise InputError(f"column: the file has no column headed {quoted(column)}")
@@ -144,9 +169,9 @@ def read_submission(
     if len(wanted or others) != 1:
         raise InputError(
             f"row {sheet.lines[0].number}: cannot tell which of {len(places)} series is u; "
-            "keep only x and u, or head them x and u"
+            "keep only x and u, or head them x and u. If they are time levels, use infer"
         )
     u = (wanted or others)[0]
     return Submission(
-        None if x is None else _series(sheet, *places[x]), {0: _series(sheet, *places[u])}
+        None if x is None else series_of(sheet, *places[x]), {0: series_of(sheet, *places[u])}
     )

@@ -34,6 +34,10 @@ DIALECTS = [
 ]
 
 
+class BlownUp(InputError):
+    """The file holds a number that is not finite, or is too large to work with."""
+
+
 @dataclass(frozen=True)
 class Line:
     number: int  # from 1, as an editor shows it
@@ -53,18 +57,14 @@ class Sheet:
         if found is not None:
             return found
         if NOT_FINITE.fullmatch(cell):
-            raise InputError(
-                f"row {line.number}: {quoted(cell)} is not finite; did the run blow up?"
-            )
+            raise BlownUp(f"row {line.number}: {quoted(cell)} is not finite; did the run blow up?")
         fault = f"{quoted(cell)} is not a number" if cell else "a cell is empty"
         if read_number(cell, "." if self.decimal == "," else ","):
             fault = f"{quoted(cell)} does not use the decimal mark of the other rows"
         raise InputError(f"row {line.number}: {fault}")
 
 
-def _text(data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"MATLAB ", b"\x89HDF")):
-        raise InputError("this is a workbook or a binary array; save the numbers as CSV or text")
+def plain_text(data: bytes) -> str:
     # Digits are the same in every Windows code page, so only a title could be misread.
     return decode(data, code_page="cp1252").translate(PLAIN)
 
@@ -142,8 +142,8 @@ def _body_and_comment(text: str) -> tuple[str, str]:
     return body if body.strip(" \t,;\"'\xa0") else "", "".join(comment).lstrip("#% ")
 
 
-def read_sheet(data: bytes) -> Sheet:
-    rows = [_body_and_comment(text) for text in re.split(r"\r\n|\r|\n", _text(data))]
+def text_sheet(whole: str) -> Sheet:
+    rows = [_body_and_comment(text) for text in re.split(r"\r\n|\r|\n", whole)]
     delimiter, decimal = _dialect([body for body, _ in rows if body])
     headings: list[list[str]] = []
     lines: list[Line] = []

@@ -1,0 +1,1 @@
+"""Reads results as students save or paste them."""

@@ -1,0 +1,65 @@
+"""Finds x and consecutive time levels in a sheet."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Array
+from solvers.errors import InputError
+from solvers.studies.homework.files.cells import plain_name
+from solvers.studies.homework.files.sheets import LEAST, TIMES, read_sheet
+from solvers.studies.homework.files.submission import Series, columns_of, counts_up, series_of
+
+MOST_LEVELS = 12  # that are read
+NEEDED = "give x and two or more consecutive time levels, oldest first, as x,u0,u1"
+
+
+@dataclass(frozen=True)
+class Levels:
+    x: Series | None
+    levels: list[Series]
+
+
+def _is_grid(values: Array) -> bool:
+    gaps = np.diff(values)
+    return bool(gaps[0] and np.allclose(gaps, gaps.mean(), rtol=0.2, atol=0))
+
+
+def _unstacked(t: Series, x: Series, u: Series) -> Levels:
+    """From a row for each time and point."""
+    rows = [np.flatnonzero(t.values == when) for when in np.unique(t.values)[:MOST_LEVELS]]
+    if len(set(map(len, rows))) > 1:
+        raise InputError("the times have different numbers of points")
+    return Levels(x[rows[0]], [u[own] for own in rows])
+
+
+def _along_rows(series: list[Series]) -> list[Series]:
+    parts = (np.array([getattr(s, k) for s in series]).T for k in ("values", "rounding", "rows"))
+    return [Series("", *own) for own in zip(*parts, strict=True)]
+
+
+def read_levels(data: bytes, expected: int) -> Levels:
+    sheet = read_sheet(data, expected)
+    places = columns_of(sheet)
+    names = [plain_name(name) for name, _ in places]
+    if len(places) > 3 and "x" not in names[:1] and counts_up(sheet, places[0][1]):
+        places, names = places[1:], names[1:]
+    if "x" in names:  # the later levels of a long run may have overflowed, and are not needed
+        places = [places[names.index("x")], *(p for p in places if plain_name(p[0]) != "x")]
+    series = [
+        series_of(sheet, *place) for place in places[: MOST_LEVELS + 1 if "x" in names else None]
+    ]
+    timed = [s for s in series if plain_name(s.name) in (*TIMES, "n", "step")]
+    if "x" in names and len(timed) == 1 and len(series) == 3:
+        found = _unstacked(timed[0], series[0], next(s for s in series[1:] if s is not timed[0]))
+    elif not series:
+        raise InputError(NEEDED)
+    else:
+        rows = _along_rows(series) if len(series) >= LEAST and "x" not in names else []
+        gridded = "x" in names or _is_grid(series[0].values)
+        if rows and not gridded and (_is_grid(rows[0].values) or len(series) > len(rows)):
+            series, gridded = rows, _is_grid(rows[0].values)
+        found = Levels(series[0] if gridded else None, series[gridded:][:MOST_LEVELS])
+    if len(found.levels) < 2:
+        raise InputError(f"the file holds one time level; {NEEDED}")
+    return found
