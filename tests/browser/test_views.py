@@ -3,12 +3,14 @@
 import re
 import sys
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from layouts.views.tabs import VIEWS
 from tests.serving import Server
+from tests.students import ring
 from thetalab import Experiment, simulate
 
 
@@ -122,6 +124,18 @@ def test_upload(lab):
     expect(lab["#upload-name"]).to_have_text("<i>u</i>.csv")
     lab.type("cfl", "0.4")
     expect(lab["#finding"]).to_contain_text("No scheme matches")
+
+
+def test_pasted_levels_give_a_stencil_that_opens_in_the_lab(lab):
+    x, u = np.arange(40) / 40, np.random.default_rng(1).random(40)
+    lab.open("view=check").page.get_by_role("button", name="Recover the scheme").click()
+    expect(lab["#finding"]).to_contain_text("default_rng")
+    with np.printoptions(precision=14):
+        lab["#paste-box"].fill(f"{x}\n{u}\n{ring(u, (0.375, 0.75, 0.125), 1)}")
+    expect(lab["#finding"]).to_contain_text("coefficient of u[j+1,n] is 0.125, not −0.125")
+    expect(lab["#finding [data-mml-node=menclose]"]).to_have_count(2)
+    lab.page.get_by_role("link", name="Open it in the Lab").click()
+    expect(lab.verdict("custom")).to_contain_text("inconsistent")
 
 
 def downloaded(lab, button, folder):

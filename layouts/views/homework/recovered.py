@@ -30,17 +30,9 @@ def recovered(found: Inference) -> list[Any]:
         html.Div([html.H3(name, className="heading"), typeset(latex)])
         for name, latex in found.typeset.items()
     ]
-    parts.append(html.Div(sides, className="beside"))
-    parts.append(
-        note(
-            "As text: ",
-            html.Code(found.stencil),
-            f" It misses by {sci(found.residual, 1)} of the data's size.",
-        )
-    )
+    missed = f"It misses by {sci(found.residual, 1)} of the data's size. As text: "
+    parts += [html.Div(sides, className="beside"), note(missed, html.Code(found.stencil))]
     if found.experiment:
-        link = f"?{found.experiment.query()}"
-        parts.append(
-            html.A("Open it in the Lab, for its verdict and order", href=link, className="chip")
-        )
+        words, link = "Open it in the Lab, for its verdict and order", found.experiment.query()
+        parts.append(html.A(words, href=f"?{link}", className="chip"))
     return parts

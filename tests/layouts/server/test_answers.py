@@ -186,6 +186,14 @@ def test_an_upload_is_ranked():
     )
 
 
+def test_an_upload_of_a_million_rows_is_refused_unread(monkeypatch):
+    monkeypatch.setattr("layouts.views.homework.view.place", None)
+    upload = base64.b64encode(b"0\n" * 10**6).decode()
+    assert "over 40,000 lines" in words(
+        ask("view", view="check", upload=upload)["children"]["finding"]
+    )
+
+
 def test_check_my_code_shows_the_weights_of_every_scheme_it_ranks():
     hidden = ask("run", {"schemes": "crank-nicolson"}, view="check")["form"]["hidden"]
     assert not {"theta", "theta1", "theta_o", "iterations"} & set(hidden)

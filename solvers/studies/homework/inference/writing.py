@@ -1,6 +1,7 @@
 """A recovered stencil as text that the `stencil` setting reads, and as LaTeX."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 
@@ -78,7 +79,7 @@ def as_latex(weights: Mapping[Point, float], marked: Collection[Point]) -> str:
         return rf"{number}\," * (weight != "1") + _value_latex(point)
 
     shown = {p: f"{weights.get(p, 0.0):.6g}" for p in {*weights, *marked}}
-    return " = ".join(_equation(shown, term))
+    return re.sub(r"([-+]) (\\boxed{)", r"\2{}\1", " = ".join(_equation(shown, term)))
 
 
 def polynomial_text(weight: Polynomial, letter: str) -> str:
