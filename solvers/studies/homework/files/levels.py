@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Array
 from solvers.errors import InputError
 from solvers.studies.homework.files.cells import plain_name
 from solvers.studies.homework.files.sheets import LEAST, TIMES, read_sheet
-from solvers.studies.homework.files.submission import Series, columns_of, counts_up, series_of
+from solvers.studies.homework.files.submission import (
+    Series,
+    columns_of,
+    counts_up,
+    is_grid,
+    series_of,
+)
 
 MOST_LEVELS = 12  # that are read
 NEEDED = "give x and two or more consecutive time levels, oldest first, as x,u0,u1"
@@ -18,11 +23,6 @@ NEEDED = "give x and two or more consecutive time levels, oldest first, as x,u0,
 class Levels:
     x: Series | None
     levels: list[Series]
-
-
-def _is_grid(values: Array) -> bool:
-    gaps = np.diff(values)
-    return bool(gaps[0] and np.allclose(gaps, gaps.mean(), rtol=0.2, atol=0))
 
 
 def _unstacked(t: Series, x: Series, u: Series) -> Levels:
@@ -50,15 +50,16 @@ def read_levels(data: bytes, expected: int) -> Levels:
         series_of(sheet, *place) for place in places[: MOST_LEVELS + 1 if "x" in names else None]
     ]
     timed = [s for s in series if plain_name(s.name) in (*TIMES, "n", "step")]
+    timed = [s for s in timed if 2 * len(set(s.values)) < len(s.values)][:1]  # T may be a field
     if "x" in names and len(timed) == 1 and len(series) == 3:
         found = _unstacked(timed[0], series[0], next(s for s in series[1:] if s is not timed[0]))
     elif not series:
         raise InputError(NEEDED)
     else:
         rows = _along_rows(series) if len(series) >= LEAST and "x" not in names else []
-        gridded = "x" in names or _is_grid(series[0].values)
-        if rows and not gridded and (_is_grid(rows[0].values) or len(series) > len(rows)):
-            series, gridded = rows, _is_grid(rows[0].values)
+        gridded = "x" in names or is_grid(series[0].values)
+        if rows and not gridded and (is_grid(rows[0].values) or len(series) > len(rows)):
+            series, gridded = rows, is_grid(rows[0].values)
         found = Levels(series[0] if gridded else None, series[gridded:][:MOST_LEVELS])
     if len(found.levels) < 2:
         raise InputError(f"the file holds one time level; {NEEDED}")

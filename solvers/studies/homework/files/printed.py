@@ -1,6 +1,7 @@
 """Arrays as a console prints them: NumPy, a Python list, MATLAB, Octave, Julia and R."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -12,6 +13,9 @@ NAME = r"[A-Za-z_][\w.]*"
 LABEL = re.compile(
     rf"({NAME})(?:\([^()\n]*\))? *(?:[=:]|<-)? *\s*(?:(?:np\.)?array\(|\w+\d\d)?\s*$"
 )
+PAIR = re.compile(rf"\b({NAME})(?:[\[(][^\])]*[\])])? *[=:] *([^\s,;]+)")
+INDICES = ("i", "j", "k")
+TUPLES = str.maketrans("()", "[]")
 WRAPPED = re.compile(r"(?:np|numpy)\.(?:float|int)\d+\(([^()]*)\)")
 
 
@@ -70,6 +74,18 @@ def _console(block: str, place: str) -> Array:
     return found + f"e{power[1]}" if power else found
 
 
+def _labelled(text: str) -> dict[str, Array]:
+    """From lines such as `x = 0.1, u = 0.3` or `u[3] = 0.3`, if most lines are of one such kind."""
+    lines = [PAIR.findall(line[:500]) for line in text.splitlines() if line.strip()]
+    kinds = Counter(tuple(name for name, _ in pairs) for pairs in lines)
+    names, count = kinds.most_common(1)[0] if lines else ((), 0)
+    if count < max(4, len(lines) / 2):
+        return {}
+    rows = [[v for _, v in pairs] for pairs in lines if tuple(k for k, _ in pairs) == names]
+    columns = zip(names, zip(*rows, strict=True), strict=True)
+    return {k: np.array(_cells(" ".join(v), k), object) for k, v in columns if k not in INDICES}
+
+
 def printed_arrays(text: str) -> dict[str, Array] | None:
     """Their cells stay text, to keep their digits. None if the text is an ordinary table."""
     text = WRAPPED.sub(r"\1", text).replace("\r\n", "\n").replace("\r", "\n")
@@ -86,6 +102,9 @@ def printed_arrays(text: str) -> dict[str, Array] | None:
         return {k: _console(v, k) for k, v in zip(pieces[::2], pieces[1::2], strict=True)}
     if re.search(r"^ *Columns \d+ through", text, re.M):
         return {"": _console(text, "the matrix")}
+    if found := _labelled(text):
+        return found
     bare = re.sub(r"^ *[#%!].*", "", text, flags=re.M)
+    bare = bare.translate(TUPLES) if re.search(r"\[\s*\(", bare) else bare
     opens = re.search(r"\[\s*[-+]?(?:[\d.]+(?:e[-+]?\d+)?|nan|inf)[\s,;]+[-+.\dni]", bare, re.I)
     return (opens and _bracketed(bare)) or None

@@ -52,9 +52,17 @@ def _points(arrays: Mapping[str, Array], expected: int) -> int:
     raise InputError(f"cannot tell if the grid has {listed} points; save x as well, or give n")
 
 
+def _is_time(name: str, array: Array) -> bool:
+    """T may as well be a temperature."""
+    if name != "T":
+        return name.lower() in TIMES
+    gaps = np.diff(np.atleast_2d(array).astype(complex).real)
+    return array.ndim == 1 and gaps.min() > 0 and np.ptp(gaps) < 1e-3 * gaps.max()
+
+
 def _laid_out(arrays: Mapping[str, Array], expected: int) -> Sheet:
     squeezed = ((re.sub(r"^arr_\d+$|^ans$", "", k), k, np.squeeze(a)) for k, a in arrays.items())
-    kept = {k: (name, a) for name, k, a in squeezed if a.size >= LEAST and k.lower() not in TIMES}
+    kept = {k: (name, a) for name, k, a in squeezed if a.size >= LEAST and not _is_time(k, a)}
     if not kept:
         raise InputError(f"the file holds no array of {LEAST} or more numbers")
     points = _points({k: a for k, (_, a) in kept.items()}, expected)

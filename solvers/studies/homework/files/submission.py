@@ -21,6 +21,8 @@ from solvers.studies.homework.files.sheets import LEAST, read_sheet
 
 Column = tuple[str, list[tuple[Line, int]]]  # a series' name, and its cells
 
+OTHER_DATA = re.compile(r"exact|analy|true|init|err|old|prev|^u_?(0|e|ex|n|ref)$")
+
 
 @dataclass(frozen=True)
 class Series:
@@ -77,6 +79,8 @@ def columns_of(sheet: Sheet) -> list[Column]:
     if width == 1 and ["x", "u"] in ([plain_name(name) for name in row] for row in sheet.headings):
         raise InputError(f"row {lines[0].number}: one value, where the header names x and u")
     fitting = [heading for heading in sheet.headings if len(heading) == width]
+    if not fitting and counts_up(sheet, [(line, 0) for line in lines]):  # an index has no heading
+        fitting = [["", *heading] for heading in sheet.headings if len(heading) == width - 1]
     named = [heading for heading in fitting if {"x", "u"} & set(map(plain_name, heading))]
     names = (named or fitting or [[""] * width])[-1]
     return [
@@ -119,12 +123,34 @@ def _last_levels(places: list[Column], fields: int) -> list[Column]:
     ]
 
 
+def is_grid(values: Array) -> bool:
+    gaps = np.diff(values)
+    return bool(gaps[0] and np.allclose(gaps, gaps.mean(), rtol=0.2, atol=0))
+
+
+def _last_of_a_table(sheet: Sheet, places: list[Column], expected: int) -> list[Column]:
+    """A table of levels with no header: x leads it, or one side is as long as the grid."""
+    rows = [("", list(row)) for row in zip(*(cells for _, cells in places), strict=True)]
+    sized = [own for own in (places, rows) if abs(len(own[0][1]) - expected) <= 1]
+    led = [
+        own
+        for own in (places, rows)
+        if len(own) > 1 and len(own[0][1]) >= LEAST and is_grid(series_of(sheet, *own[0]).values)
+    ]
+    if len(led) == 1 and (not sized or led[0] in sized):
+        return [led[0][0], led[0][-1]]
+    return sized[0][-1:] if len(sized) == 1 and not led else []
+
+
 def read_submission(
     data: bytes, column: str | None = None, fields: Sequence[str] = ("u",), expected: int = 0
 ) -> Submission:
     """`column` names the column to take, where a file has several. `fields` are the problem's."""
     sheet = read_sheet(data, expected)
-    kept = _last_levels(places := columns_of(sheet), len(fields))
+    places = columns_of(sheet)
+    kept = _last_levels(places, len(fields))
+    if len(places) > max(6, len(fields) + 2) and not any(name for name, _ in places):
+        kept = _last_of_a_table(sheet, places, expected) or kept
     note = "The file holds several time levels, and the last is compared."
     return replace(_chosen(sheet, kept, column, fields), notes=(note,) * (len(kept) < len(places)))
 
@@ -166,10 +192,12 @@ def _chosen(
         others.remove(x)
     if not others:
         raise InputError(f"row {sheet.lines[0].number}: there is an x but no u")
-    if len(wanted or others) != 1:
+    others = [k for k in others if not OTHER_DATA.search(names[k])] or others
+    copies = {tuple(line.cells[column] for line, column in places[k][1]) for k in wanted or others}
+    if len(copies) != 1:
         raise InputError(
             f"row {sheet.lines[0].number}: cannot tell which of {len(places)} series is u; "
-            "keep only x and u, or head them x and u. If they are time levels, use infer"
+            "keep only x and u, head them x and u, or pass --column. For time levels, use infer"
         )
     u = (wanted or others)[0]
     return Submission(

@@ -67,6 +67,13 @@ FORMS = {
     "npz, unnamed": saved(np.savez_compressed, X, U),
     "npz, history": saved(np.savez, x=X, t=np.arange(6.0), U=LEVELS.T),
     "npz, another name": saved(np.savez, x=X, temperature=U),
+    "a temperature": saved(savemat, {"x": X, "T": U, "Tnew": U, "t": np.arange(21.0)}),
+    "beside the exact one": pd.DataFrame({"x": X, "u_num": U, "u_exact": X}).to_csv(sep=" "),
+    "history, in rows": saved(np.savetxt, np.r_[LEVELS, LEVELS]),
+    "history, after x": saved(np.savetxt, np.c_[X, LEVELS.T]),
+    "labelled pairs": "Done.\n" + "".join(f"x = {x}, T = {u}\n" for x, u in PAIRS),
+    "indexed": "".join(f"u[{k}] = {u}\n" for k, u in enumerate(U)),
+    "zipped": str(list(zip(X, U, strict=True))),
     "mat": saved(savemat, {"x": X, "u": U[:, None], "nu": 1, "title": "heat"}),
     "mat, struct": saved(savemat, {"out": {"x": X, "u": U}}, do_compression=True),
     "xlsx": saved(pd.DataFrame({"x": X, "u": U}).to_excel),
@@ -133,7 +140,7 @@ BAD = {
     "not closed": printed(U)[:-9],
     "'u' is 20, for 21 points": saved(np.savez, x=X, u=U[1:]),
     "cannot tell if the grid has 30 or 40": saved(np.save, np.ones((30, 40))),
-    "cannot tell which": saved(np.savez, x=X, a=U, b=U),
+    "cannot tell which": saved(np.savez, x=X, a=U, b=-U),
 }
 
 
