@@ -60,3 +60,20 @@ def leapfrog(u, second, c, steps):
     for _ in range(steps - 1):
         u, second = second, u - c * (np.roll(second, -1) - np.roll(second, 1))
     return second
+
+
+def burgers(u, t_end, cfl):
+    """Upwind, with a new step from each level's largest speed."""
+    t, dx = 0, 1 / len(u)
+    while t < t_end - 1e-14:
+        dt = min(cfl * dx / u.max(), t_end - t)
+        u, t = u - dt / dx * (u**2 - np.roll(u, 1) ** 2) / 2, t + dt
+    return u
+
+
+def maccormack(u, ratio, steps):
+    """On Burgers' equation, with the predictor backward."""
+    for _ in range(steps):
+        v = u - ratio * (u**2 - np.roll(u, 1) ** 2) / 2
+        u = (u + v - ratio * (np.roll(v, -1) ** 2 - v**2) / 2) / 2
+    return u

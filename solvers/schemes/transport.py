@@ -35,13 +35,21 @@ def upwind_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Ar
     return np.asarray(u + dt * (system.upwinded(u, t) + system.diffusion(u, t)))
 
 
-def maccormack_step(system: System, u: Array, t: float, dt: float, _: Weights) -> Array:
-    forward = system.across(u, u, system.shift(u, 1), t, (0, 0, 1))
-    v = u + dt * (forward + system.diffusion(u, t))
+def _one_sided(system: System, u: Array, t: float, forward: bool) -> Array:
+    if forward:
+        return system.across(u, u, system.shift(u, 1), t, (0, 0, 1))
+    return system.across(system.shift(u, -1), u, u, t, (-1, 0, 0))
+
+
+def maccormack_step(
+    system: System, u: Array, t: float, dt: float, _: Weights, forward: bool = True
+) -> Array:
+    """The predictor differences `forward`, and the corrector the other way."""
+    v = u + dt * (_one_sided(system, u, t, forward) + system.diffusion(u, t))
     if system.diffuses:  # which reads the predicted values at both ends
         system.close(v, t + dt)
-    backward = system.across(system.shift(v, -1), v, v, t + dt, (-1, 0, 0))
-    return np.asarray((u + v + dt * (backward + system.diffusion(v, t + dt))) / 2)
+    back = _one_sided(system, v, t + dt, not forward)
+    return np.asarray((u + v + dt * (back + system.diffusion(v, t + dt))) / 2)
 
 
 direct = partial(Scheme, method_of_lines=False, transport_only=True)

@@ -20,7 +20,7 @@ from solvers.studies.budget import Cost, run_cost
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.homework import findings
 from solvers.studies.homework.conventions import COMMON, on_layout
-from solvers.studies.homework.distance import Target, could_be_single
+from solvers.studies.homework.distance import SINGLE, Target, could_be_single, printing
 from solvers.studies.homework.files.cells import BlownUp
 from solvers.studies.homework.files.submission import Series, read_submission
 from solvers.studies.homework.placing import Layout, by_count, by_x, in_order
@@ -78,7 +78,10 @@ def _blown_up(experiment: Experiment) -> str:
         filter(None, (findings.past_the_limit(experiment, m) for m in limited)), None
     ):
         return f"The result has blown up, as a correct program's may: {reason}."
-    return "The result has blown up at a step within the usual limits: look for a wrong sign."
+    return (
+        "The result has blown up at a step within the usual limits: look for a wrong sign, a "
+        "factor that takes the step past its limit, or a scheme that is never stable here."
+    )
 
 
 def place(
@@ -115,21 +118,21 @@ class _Attempt:
     def __post_init__(self) -> None:
         methods = self.experiment.methods
         self.states = {m: f[0] for m, f in zip(methods, self.program.results(methods), strict=True)}
-        self.conventions, self.grown = self.layout.conventions, False
+        self.conventions = self.layout.conventions
         self.fits = self._matches()
         if not self.fits and all(map(could_be_single, self.target.fields.values())):
+            shows = self.target.allowed.max() < SINGLE * np.abs(self.target.values).max()
             self.target = replace(self.target, single=True)
             self.fits = self._matches()
-            self.conventions += ["single precision"] * bool(self.fits)
+            words = "single precision" + ", or a difference as small" * (not shows)
+            self.conventions += [words] * bool(self.fits)
 
     def _matches(self) -> list[Fit]:
         found = [(m, state, *self.target.distance(state)) for m, state in self.states.items()]
         if fits := [Fit(m, state, gap) for m, state, gap, near in found if near]:
             return fits
         grown = self.target.is_grown_round_off
-        fits = [Fit(m, state, gap) for m, state, gap, _ in found if grown(state, self.program, m)]
-        self.grown = bool(fits)
-        return fits
+        return [Fit(m, u, gap, grown=True) for m, u, gap, _ in found if grown(u, self.program, m)]
 
     @property
     def x(self) -> Array:
@@ -155,17 +158,12 @@ def _attempt(placed: Placed) -> _Attempt:
 
 
 def _ranking(attempt: _Attempt, fits: Sequence[Fit], slipped: bool) -> pd.DataFrame:
-    timing, target, explains = (
-        attempt.experiment.timing,
-        attempt.target,
-        {f.method: f for f in fits},
-    )
+    timing, target = attempt.experiment.timing, attempt.target
+    explains, count = {f.method: f for f in fits}, timing.n + bool(attempt.experiment.equation.ends)
     rows: dict[Method, dict[str, Any]] = {}
     for method, state in attempt.states.items():
         fit = explains.get(method)
-        gaps = np.abs(target.gaps(fit.state if fit and not slipped else state))[
-            :, : timing.n + bool(attempt.experiment.equation.ends)
-        ]
+        gaps = np.abs(target.gaps(fit.state if fit and not slipped else state))[:, :count]
         norms = error_norms(gaps, gaps, timing.dx, timing.n)
         rows[method] = {
             "scheme": method.scheme.id,
@@ -222,7 +220,8 @@ def _explanation(attempt: _Attempt) -> tuple[list[Fit], bool, list[str]]:
         ring = experiment.equation.periodic
         fits = search.slip() or findings.at_an_end(target, attempt.x, attempt.states, ring)
         slipped = bool(fits)
-    noise = np.inf if attempt.grown else 1e-12 * np.abs(target.values).max()
+    printed = max(printing(u).max() for u in target.fields.values())
+    noise = np.inf if fits and fits[0].grown else printed + 1e-12 * np.abs(target.values).max()
     cut = "The search was cut short, as the runs are long: name your scheme, or use a smaller case."
     # Gaps that are all round-off tell nothing, and the commoner scheme goes first.
     fits = sorted(fits, key=lambda fit: (max(fit.gap, noise), experiment.methods.index(fit.method)))
@@ -239,7 +238,7 @@ def compare_placed(placed: Placed) -> Comparison:
         finding = findings.explained(fits, attempt.conventions, slipped)
         if not slipped and (reason := findings.past_the_limit(experiment, fits[0].method)):
             finding += f" The program is correct, but {reason}."
-        if attempt.grown:
+        if fits[0].grown and not slipped:
             finding += (
                 f" The gap from {fits[0].method.name} is round-off, grown by its unstable step."
             )
@@ -248,17 +247,14 @@ def compare_placed(placed: Placed) -> Comparison:
             np.abs(target.values).max()
             > 100 * solution_scales(experiment.equation, experiment.n).max()
         )
-        nearest = next(state for m, state in attempt.states.items() if m.name == ranking["name"][0])
         hint = _blown_up(experiment) if blown else ""
-        finding = findings.unexplained(experiment, target, attempt.x, nearest, hint)
+        finding = findings.unexplained(experiment, target, attempt.x, attempt.states, hint)
     found = [verdict(experiment, fit.method) for fit in fits[:1]]
     if experiment.n != placed.asked.n:
         notes.insert(0, f"N = {experiment.n} is taken from the file, in place of {placed.asked.n}.")
     notes += [*placed.notes, *doubts, *instability(found), *caveats(experiment, found)]
-    component, shown = (
-        next(iter(target.fields)),
-        np.s_[: experiment.n + bool(experiment.equation.ends)],
-    )
+    component = next(iter(target.fields))
+    shown = np.s_[: experiment.n + bool(experiment.equation.ends)]
     best = replace(fits[0], state=fits[0].state[:, shown]) if fits else None
     own = (component, attempt.x[shown], truth[component, shown], best)
     return Comparison(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from solvers.experiment import Experiment
 from solvers.problems.ends import End
 from solvers.schemes import SCHEMES
 from solvers.schemes.method import Method
+from solvers.schemes.scheme import Step
+from solvers.schemes.transport import maccormack_step
 from solvers.space.closures import CLOSURES
 from solvers.space.operator import Operator
 from solvers.studies.homework.habits import Tie
@@ -32,6 +35,8 @@ COMMON = (
     "leapfrog", "stormer-verlet", "theta-method", "rk4", "heun", "icn", "maccormack",
 )  # fmt: skip
 
+ONE_LINE = ("ftcs", "upwind", "lax-wendroff", "lax-friedrichs")  # explicit, on three points
+
 
 @dataclass(frozen=True)
 class Variant:
@@ -39,6 +44,7 @@ class Variant:
     program: Program
     advice: str = ""
     suits: Callable[[Method], bool] = lambda method: True
+    usual: bool = False  # so common that slips are sought in such a program too
 
 
 def slope_tie(end: End, weights: tuple[float, ...], reach: float) -> Tie | None:
@@ -86,7 +92,7 @@ def on_layout(experiment: Experiment, layout: Layout) -> list[Program]:
     return [replace(program, ties=tuple(filter(None, (a, b)))) for a in left for b in right]
 
 
-def _first_steps(experiment: Experiment, program: Program) -> Iterator[tuple[str, FirstStep]]:
+def first_steps(experiment: Experiment, program: Program) -> Iterator[tuple[str, FirstStep]]:
     equation, timing = program.equation, program.timing
     for id in (id for id in STARTERS if experiment.objection(id) is None):
         stepper = program.stepper(experiment.method(id).plain)
@@ -114,25 +120,83 @@ def has_source(program: Program) -> bool:
     return not all(source.is_zero for source in program.equation.law.parted[1].sources)
 
 
+def among(*ids: str) -> Callable[[Method], bool]:
+    return lambda method: method.scheme.id in ids
+
+
+def with_step(program: Program, step: Step) -> Program:
+    return replace(program, instead=lambda m: replace(m, scheme=replace(m.scheme, step=step)))
+
+
+def step_asked(experiment: Experiment) -> float:
+    """Over the step taken, which is shortened to end at the end time."""
+    timing = experiment.timing
+    return float(getattr(experiment, timing.set_by) / getattr(timing, timing.set_by))
+
+
+def _other_steps(experiment: Experiment, program: Program) -> Iterator[Variant]:
+    timing, law, asked = program.timing, program.equation.law, step_asked(experiment)
+
+    def one_step(method: Method) -> bool:
+        return not has_levels(method)
+
+    if asked > 1 + 1e-9:
+        cut = replace(program, next_step=lambda *_: asked * timing.dt)
+        yield Variant("only its last step shortened", cut, "", one_step)
+    if timing.set_by == "cfl" and law.varies_with - {"x"}:
+        cfl = experiment.cfl
+        own = replace(program, next_step=lambda grid, u, t: cfl / grid.fastest(u, u, t).max())
+        yield Variant("Δt found from the CFL number in every step", own, "", one_step)
+
+
+def _upwinded(method: Method) -> Method:
+    """It needs no closure at an outflow, which is how a scheme with stages takes one."""
+    return replace(method, space="upwind1", scheme=replace(method.scheme, staged=True))
+
+
+def _other_schemes(experiment: Experiment, program: Program) -> Iterator[Variant]:
+    if not program.equation.law.linear or program.equation.law.varies_with or program.equation.ends:
+        turned = with_step(program, partial(maccormack_step, forward=False))
+        yield Variant("a backward predictor", turned, "", among("maccormack"))
+    if program.timing.cfl and experiment.space == "central2":
+        upwinded = replace(program, instead=_upwinded)
+        suits = among("backward-euler", "crank-nicolson", "heun", "rk4")
+        yield Variant("upwind differences in space", upwinded, "", suits)
+
+
+def other_weights(experiment: Experiment, program: Program) -> Iterator[Variant]:
+    """These are for a file with many digits: with few, one of so many might fit by chance."""
+    for theta in (*np.linspace(0.05, 0.95, 19).round(2).tolist(), 1 / 3, 2 / 3):
+
+        def weighted(method: Method, theta: float = theta) -> Method:
+            return replace(method, knobs=replace(method.knobs, theta=theta))
+
+        words = f"θ = {theta:.4g}, where the settings have {experiment.theta:.4g}"
+        yield Variant(words, replace(program, instead=weighted), "", among("theta-method"))
+
+
 def conventions(experiment: Experiment, program: Program) -> Iterator[Variant]:
+    yield from _other_steps(experiment, program)
+    yield from _other_schemes(experiment, program)
     equation, law, dx = program.equation, program.equation.law, program.timing.dx
     if any(has_levels(method) for method in experiment.methods):
-        for words, first in _first_steps(experiment, program):
-            yield Variant(
-                f"its first step {words}", replace(program, first_step=first), "", has_levels
-            )
+        for k, (words, first) in enumerate(first_steps(experiment, program)):
+            started = replace(program, first_step=first)
+            yield Variant(f"its first step {words}", started, "", has_levels, usual=k < 2)
     if law.second_order:
         for words, share in (("u¹ = u⁰ + Δt u_t", -0.5), ("u⁻¹ = u⁰ − Δt u_t", 0.5)):
-            advice = "That start is first order; the centred one, with ½Δt²u_tt, is second."
+            advice = "That start is only first order: the centred one adds ½Δt²u_tt, with its ½."
             started = replace(program, start=_kicked(program, share))
             yield Variant(f"the start {words}", started, advice, lambda m: m.scheme.partitioned)
     sources = frozenset().union(*(source.names for source in law.parted[1].sources))
     if has_source(program):
         if "t" in sources and sources.isdisjoint(law.names):
-            yield Variant("the source taken at the half step", replace(program, source_time=0.5))
-            late = replace(program, source_time=1.0)
+            half, late = (replace(program, source_time=when) for when in (0.5, 1.0))
+            yield Variant("the source taken at the half step", half, usual=True)
             yield Variant("the source at the new time", late, "", lambda m: m.time_order == 1)
         added, direct = replace(program, source_time=0.0), lambda m: not m.scheme.method_of_lines
+        if not sources.isdisjoint(law.names):
+            yield Variant("an explicit reaction", added, "", among("backward-euler"), usual=True)
         yield Variant(
             "Δt times the source added to each step", added, "That is first order.", direct
         )
@@ -146,7 +210,9 @@ def conventions(experiment: Experiment, program: Program) -> Iterator[Variant]:
         )
         for untied in (False, True) if ties else ():
             tied = replace(program, ties=ties, untied_start=untied)
-            yield Variant("a one-sided, second-order difference at a Neumann end", tied)
+            yield Variant(
+                "a one-sided, second-order difference at a Neumann end", tied, usual=untied
+            )
     if any(end.given(0) for end in equation.ends) and not program.ties:
         data = equation.initial_values(equation.grid(program.timing.n))
         if not np.allclose(data, equation.starting_level(program.timing.n)):

@@ -47,6 +47,11 @@ class Target:
         drift = SINGLE * (8 + 2 * self.steps**0.5 + self.steps / 20) * self.single
         return np.asarray(printed + (ROUND_OFF + drift) * sizes + 1e-15 * self.scale)
 
+    @property
+    def is_fine(self) -> bool:
+        """Whether it has too many digits for anything to fit by chance."""
+        return bool(self.allowed.max() < 1e-7 * np.abs(self.values).max())
+
     def gaps(self, state: Array) -> Array:
         """From states whose last axes are the component and the file's point."""
         return np.asarray(self.values - state[..., list(self.fields), :])

@@ -14,6 +14,8 @@ from solvers.problems.frozen import chain_order
 from solvers.studies.homework.conventions import Variant, has_source
 from solvers.studies.homework.program import Program
 
+MISCOUNTED = "Δx comes from the wrong count: it is the length over the intervals, not the points."
+
 
 @dataclass(frozen=True)
 class Term:
@@ -47,7 +49,7 @@ def _with_order(program: Program, order: int, factor: float) -> Program:
     )
 
 
-def _with_step(program: Program, factor: float) -> Program:
+def with_time(program: Program, factor: float) -> Program:
     timing = program.timing
     return replace(
         program, timing=replace(timing, dt=factor * timing.dt, state=timing.state.scaled(factor))
@@ -76,17 +78,33 @@ def _usual(name: str, sign: str, twice: str, half: str) -> dict[float, tuple[str
     }
 
 
+def _miscounts(n: int) -> dict[str, float]:
+    counts = {"N": n, "(N+1)": n + 1, "(N−1)": n - 1}
+    pairs = (("N", "(N+1)"), ("(N+1)", "N"), ("(N−1)", "N"), ("N", "(N−1)"))
+    return {f"{top}/{bottom}": counts[top] / counts[bottom] for top, bottom in pairs}
+
+
+def _orders(program: Program) -> set[int]:
+    rates = program.equation.law.parted[0].rates
+    return {order_of(d) for rate in rates for _, d in terms(rate)} - {0}
+
+
+def miscounted(program: Program) -> Iterator[Variant]:
+    """One wrong Δx, in the terms of several orders."""
+    for words, ratio in _miscounts(program.timing.n).items() if len(_orders(program)) > 1 else ():
+        wrong = program
+        for order in _orders(program):
+            wrong = _with_order(wrong, order, ratio**order)
+        yield Variant(f"Δx divided by {words}", wrong, MISCOUNTED)
+
+
 def _of_cells(name: str, program: Program, power: int) -> dict[float, tuple[str, str]]:
     """Δx found from the wrong count, or raised to the wrong power."""
-    n, dx, square = program.timing.n, program.timing.dx, "²" * (power == 2)
-    found = {}
-    for above, below in ((0, 1), (1, 0), (-1, 0), (0, -1)):
-        top, bottom = ({0: "N", 1: "(N+1)", -1: "(N−1)"}[k] for k in (above, below))
-        ratio = f"({top}/{bottom})²" if square else f"{top}/{bottom}"
-        advice = (
-            "Δx comes from the wrong count: it is the length over the intervals, not the points."
-        )
-        found[((n + above) / (n + below)) ** power] = (f"{name} multiplied by {ratio}", advice)
+    dx, square = program.timing.dx, power == 2
+    found = {
+        ratio**power: (f"{name} multiplied by " + (f"({words})²" if square else words), MISCOUNTED)
+        for words, ratio in _miscounts(program.timing.n).items()
+    }
     missing = "Δx is not squared" if square else "the difference is not divided by Δx"
     found[dx] = (f"{name} multiplied by Δx = {dx:.4g}", f"It seems that {missing}.")
     found[1 / dx] = (f"{name} divided by Δx", "There is one power of Δx too many below the line.")
@@ -97,15 +115,16 @@ def _of_cells(name: str, program: Program, power: int) -> dict[float, tuple[str,
 
 def terms_of(program: Program) -> Iterator[Term]:
     equation, timing, law = program.equation, program.timing, program.equation.law
-    orders = {order_of(d) for rate in law.parted[0].rates for _, d in terms(rate)} - {0}
+    orders = _orders(program)
     for order in sorted(orders):
         waves = order == 2 and any(law.potentials)
         name = {1: "the speed", 2: "the speed squared" if waves else "the diffusivity"}.get(
             order, f"the term of order {order}"
         )
         if order == 1:
+            lost = "the 2 of 2Δx" + ", or a ½ in the flux," * (not law.linear)
             known = _usual(
-                name, "a", "the 2 of 2Δx may be missing", "there may be a 2 too many below the line"
+                name, "a", f"{lost} may be missing", "there may be a 2 too many below the line"
             )
         else:
             known = _usual(
@@ -113,7 +132,10 @@ def terms_of(program: Program) -> Iterator[Term]:
             )
         known |= _of_cells(name, program, order) if order <= 2 else {}
         if waves and timing.cfl:
-            known[1 / timing.cfl] = (f"{name} divided by the Courant number", "It is not squared.")
+            known[1 / timing.cfl] = (
+                "the Courant number not squared",
+                "The update needs c², not c.",
+            )
         if (
             own := abs(float(timing.state.matrix(order).flat[0])) * timing.dx**order / timing.dt
         ) > 0:
@@ -140,4 +162,4 @@ def terms_of(program: Program) -> Iterator[Term]:
             )
             yield Term(name, partial(_with_data, program, end), known)
     if len(orders) + has_source(program) > 1 or law.second_order:
-        yield Term("the time", partial(_with_step, program), {})
+        yield Term("the time", partial(with_time, program), {})

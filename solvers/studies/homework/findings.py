@@ -33,21 +33,16 @@ def past_the_limit(experiment: Experiment, method: Method) -> str | None:
 
 
 def explained(fits: Sequence[Fit], conventions: Sequence[str], slipped: bool) -> str:
-    best = fits[0]
-    within, size = (
-        f"to {best.gap:.0e}" if best.gap else "to the last digit",
-        np.abs(best.state).max(),
-    )
-    within = (
-        f"to {best.gap / size:.0e} of its size"
-        if 0 < 1e3 * best.gap < size and size > 1e6
-        else within
-    )
-    said = [
-        f"Your result matches {best.method.name} " + f"with {best.words}, " * slipped + f"{within}."
-    ]
+    best, size = fits[0], np.abs(fits[0].state).max()
+    within = f"{best.gap:.0e}" if best.gap else "the last digit"
+    if best.grown:
+        within = "within round-off"
+    elif best.gap and size > 1e6:
+        within = f"{best.gap / size:.0e} of its size"
+    slip = f"with {best.words}, " * slipped
+    said = [f"Your result matches {best.method.name} {slip}to {within}."]
     if conventions:
-        said.append(f"Recognised{'' if slipped else ', and correct'}: {'; '.join(conventions)}.")
+        said.append(f"Recognised{', and correct' * (not best.advice)}: {'; '.join(conventions)}.")
     also = f"Its digits fit {listed([fit.method.name for fit in fits[1:]])} too."
     return " ".join(filter(None, [*said, best.advice, also * (len(fits) > 1)]))
 
@@ -80,28 +75,41 @@ def at_an_end(target: Target, x: Array, states: dict[Method, Array], ring: bool)
     return found
 
 
+def _where(x: Array, gaps: Array, shape: Array, ring: bool) -> str:
+    """`shape` is the solution, at whose sharpest bend any two schemes differ most."""
+    quarter, peak = max(len(x) // 4, 1), int(gaps.argmax())
+    ends, middle = {"left": gaps[:quarter], "right": gaps[-quarter:]}, gaps[quarter:-quarter]
+    sides = [side for side, own in ends.items() if own.max() > 2.5 * middle.max(initial=0)]
+    bend = 1 + np.abs(np.diff(shape, 2)).max(axis=0).argmax()
+    if sides and not (ring and not quarter <= bend < len(x) - quarter):
+        where = "both ends" if len(sides) > 1 else f"the {sides[0]} end"
+        return f"The difference lies mostly at {where}, so look at the boundary first."
+    if np.mean(gaps > gaps[peak] / 10) < 0.25:
+        return f"The difference lies mostly near x = {x[peak]:.4g}."
+    return (
+        "The difference lies everywhere: look at the update and the settings, or stop the run "
+        "before a fault at an end can spread."
+    )
+
+
 def unexplained(
-    experiment: Experiment, target: Target, x: Array, nearest: Array, blown: str
+    experiment: Experiment, target: Target, x: Array, states: dict[Method, Array], blown: str
 ) -> str:
-    """`nearest` is a scheme's result, which is not named: being least far explains nothing."""
-    gaps, said = np.abs(target.gaps(nearest)).max(axis=0), [UNEXPLAINED]
+    """Being least far explains nothing, so a scheme is named only if it all but matches."""
+    far = {method: target.distance(state)[0] for method, state in states.items()}
+    nearest, said = min(far, key=far.__getitem__), [UNEXPLAINED]
+    gap, size = far[nearest], np.abs(target.values).max()
+    others = (own for own in far.values() if own > 1.001 * gap)
     if blown:
         said.append(blown)
-    elif np.isfinite(gaps).all():
-        fifth = max(len(x) // 5, 1)
-        sides = [
-            k
-            for k, own in (("left", gaps[:fifth]), ("right", gaps[-fifth:]))
-            if own.max() > 3 * gaps[2 * fifth : -2 * fifth or None].max(initial=0)
-        ]
-        peak = int(gaps.argmax())
-        if sides and not fifth <= peak < len(x) - fifth:
-            where = "both ends" if len(sides) > 1 else f"the {sides[0]} end"
-            said.append(f"The difference lies mostly at {where}, so look at the boundary first.")
-        elif np.mean(gaps > gaps[peak] / 10) < 0.25:
-            said.append(f"The difference lies mostly near x = {x[peak]:.4g}.")
-        else:
-            said.append("The difference lies everywhere, so look at the update and the settings.")
+    elif gap < 1e-5 * size and min(others, default=0) > 100 * gap:
+        said.append(
+            f"It is within {gap:.0e} of {nearest.name}, as it would be with a rounded constant, or "
+            "a solver that stops at a tolerance."
+        )
+    elif np.isfinite(gap):
+        gaps = np.abs(target.gaps(states[nearest])).max(axis=0)
+        said.append(_where(x, gaps, states[nearest], experiment.equation.periodic))
     if np.array_equal(target.values, np.round(target.values)) and not blown:
         said.append("Every value is a whole number: is the array one of integers?")
     if experiment.equation.law.count == 1:

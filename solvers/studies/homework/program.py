@@ -1,6 +1,7 @@
 """What a student's program computes: a scheme on a problem, with that program's own habits."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,11 +15,14 @@ from solvers.schemes.method import Method
 from solvers.schemes.steppers import Levels, Stepper, stepper_for
 from solvers.space.banded import StepFailure
 from solvers.space.jacobian import colours_of
+from solvers.space.system import System
 from solvers.space.timing import Timing
 from solvers.studies.homework.habits import HabitGrid, Tie
 
 LARGEST = 1e150  # a run goes on however it grows, as a student's does
 FirstStep = Callable[[Array, int], Array]  # from a level, and its number
+Afterwards = Callable[[Array, Array, float], None]  # mends a level, given the last one and the time
+NextStep = Callable[[System, Array, float], float]  # Δt, from a level and its time
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +36,16 @@ class Program:
     untied_start: bool = False  # the ties do not hold for the initial data
     source_time: float | None = None  # in steps: the source is taken once, then
     first_step: FirstStep | None = None  # of a scheme with three levels or more
-    afterwards: Callable[[Array, Array], None] | None = None  # mends each level, given the last
-    in_place: bool = False
+    afterwards: Afterwards | None = None
+    in_place: int = 0  # from that step on, counted from 1
     downwind: bool = False
+    instead: Callable[[Method], Method] | None = None  # what it runs in place of a method
+    next_step: NextStep | None = None  # where Δt is not always the same
 
     @property
     def plain(self) -> bool:
         habits = (self.ties, self.first_step, self.afterwards, self.in_place, self.downwind)
-        return not any(habits) and self.source_time is None
+        return not (any(habits) or self.instead or self.next_step) and self.source_time is None
 
     def results(self, methods: Sequence[Method], steps: Array | None = None) -> list[Array]:
         """For each method: by step, component and point of the file. NaN where there is none."""
@@ -48,14 +54,32 @@ class Program:
             job = (self.equation, self.timing, self.closure, steps)
             found = [t.frames for t in march(methods, *job, start=self.start, limit=LARGEST)]
         else:
-            found = [self._by_hand(method.with_dx(self.timing.dx), steps) for method in methods]
+            own = (m.with_dx(self.timing.dx) for m in map(self.instead or (lambda m: m), methods))
+            found = [self._by_hand(method, steps) for method in own]
         return [frames[..., self.points] for frames in found]
 
-    def stepper(self, method: Method) -> Stepper:
+    def stepper(
+        self, method: Method, dt: float | None = None, k: int = 0, t: float | None = None
+    ) -> Stepper:
+        """With another Δt, step k begins at the time t."""
+        timing = self.timing if dt is None else replace(self.timing, dt=dt)
         habits = (self.ties, self.source_time, self.downwind)
-        grid = HabitGrid(self.equation, self.timing, method, self.closure, *habits)
-        timing, start = self.timing, self.equation.t_start
+        grid = HabitGrid(self.equation, timing, method, self.closure, *habits)
+        start = self.equation.t_start if t is None else t - k * timing.dt
         return stepper_for(method, lambda _: (grid,), timing.courant, timing.dt, start)
+
+    def _to_the_end(self, method: Method, u: Array, next_step: NextStep) -> Array:
+        """With the last step cut to land on the end time."""
+        t, stop = self.equation.t_start, self.equation.t_start + self.equation.span
+        stepper, last = self.stepper(method), self.timing.dt
+        for k in range(4 * self.timing.steps):
+            dt = min(next_step(stepper.system, u, t), stop - t)
+            if not dt > 1e-9 * self.timing.dt:
+                return u
+            stepper = stepper if dt == last else self.stepper(method, dt, k, t)
+            u, t, last = stepper.advance((u,), k)[0].copy(), t + dt, dt
+            report(0)
+        return u * np.nan
 
     def _by_hand(self, method: Method, steps: Array) -> Array:
         equation = self.equation
@@ -71,22 +95,27 @@ class Program:
         stepper.system.hold_ends(u, equation.t_start)
         for tie in self.ties if self.untied_start else ():
             u[:, tie.index] = first[:, tie.index]
+        sweeper = self.stepper(method) if self.in_place else stepper  # its arrays have more rows
         levels: Levels = (u,)
         frames[steps == 0] = u
+        if self.next_step:
+            with suppress(StepFailure):
+                frames[-1] = self._to_the_end(method, u, self.next_step)
+            return frames
         for k in range(rows[-1]):
             old = levels[0].copy()
             try:
                 if self.first_step and len(levels) < method.scheme.levels - 1:
                     levels = (self.first_step(old, k).copy(), *levels)
-                elif self.in_place:
-                    levels = (_swept(stepper, old, k, equation.periodic),)
+                elif 0 < self.in_place <= k + 1:
+                    levels = (_swept(sweeper, old, k, equation.periodic),)
                 else:
                     new, *earlier = stepper.advance(levels, k)
                     levels = (new.copy(), *earlier)
             except StepFailure:
                 break
             if self.afterwards:
-                self.afterwards(levels[0], old)
+                self.afterwards(levels[0], old, equation.t_start + (k + 1) * self.timing.dt)
             if not np.abs(levels[0]).max() < LARGEST:
                 break
             if k + 1 in rows:

@@ -1,7 +1,7 @@
 """Looks for the program that gives a file's numbers: the plainest explanation first."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from solvers.errors import InputError
 from solvers.experiment import Experiment
 from solvers.runs.effort import march_seconds
 from solvers.schemes.method import Method
-from solvers.studies.homework.conventions import COMMON, Variant, conventions
+from solvers.studies.homework.conventions import COMMON, Variant, conventions, other_weights
 from solvers.studies.homework.distance import Target
 from solvers.studies.homework.factors import Term, terms_of
 from solvers.studies.homework.program import Program
@@ -18,6 +18,7 @@ from solvers.studies.homework.slips import integer_array, slips
 
 ALLOWANCE = 12.0  # estimated seconds of searching
 CLEAR = 100  # times what is allowed: how far off the plain scheme must be for a fit to mean much
+TOO_SIMPLE = "With data this simple, another fault or scheme could give the same: try rougher data."
 TRIED = (-2, -1, -0.5, 0.01, 0.1, 0.25, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 3, 4, 6.5, 10, 30)
 
 
@@ -28,6 +29,7 @@ class Fit:
     gap: float
     words: str = ""
     advice: str = ""
+    grown: bool = False  # its gap is round-off, grown by an unstable step
 
 
 class Search:
@@ -35,15 +37,12 @@ class Search:
         self, experiment: Experiment, methods: Sequence[Method], program: Program, target: Target
     ) -> None:
         """`methods` are in the order of their likelihood."""
-        self.experiment, self.methods, self.program, self.target = (
-            experiment,
-            methods,
-            program,
-            target,
-        )
+        self.experiment, self.methods = experiment, methods
+        self.program, self.target = program, target
         few = len(methods) <= 6
         self.common = [m for m in methods if few or m.scheme.id in COMMON or m in methods[:2]]
         self.left, self.cut_short = ALLOWANCE, False
+        self._blown = False  # grown round-off hides much, so it is allowed for last
         equation, timing = program.equation, program.timing
         self._costs = {
             (m, plain): 1e-3
@@ -56,7 +55,9 @@ class Search:
         self, program: Program, methods: Iterable[Method], steps: Array | None = None
     ) -> Iterator[tuple[Method, Array]]:
         for method in methods:
-            cost = self._costs[method, program.plain] * (1 + 4 * program.in_place)
+            cost = self._costs[method, program.plain] * (
+                5 if program.in_place or program.next_step else 1
+            )
             if cost > self.left:
                 self.cut_short = True
                 continue
@@ -70,7 +71,13 @@ class Search:
         found = []
         for method, (state,) in self._results(variant.program, filter(variant.suits, methods)):
             gap, near = self.target.distance(state)
-            found += [Fit(method, state, gap, variant.words, variant.advice)] * near
+            grown = (
+                not near
+                and self._blown
+                and self.target.is_grown_round_off(state, variant.program, method)
+            )
+            advice = variant.advice + " Its step is unstable, which blows it up." * grown
+            found += [Fit(method, state, gap, variant.words, advice, grown)] * (near or grown)
         return found
 
     def _first(self, variants: Iterable[Variant], methods: Sequence[Method]) -> list[Fit]:
@@ -83,26 +90,47 @@ class Search:
 
     def convention(self) -> list[Fit]:
         rare = [m for m in self.methods if m not in self.common and m.scheme.levels > 2]
-        return self._first(conventions(self.experiment, self.program), self.common + rare)
+        weights = other_weights(self.experiment, self.program) if self.target.is_fine else ()
+        variants = (*conventions(self.experiment, self.program), *weights)
+        return self._first(variants, self.common + rare)
+
+    def _with_a_convention(self, terms: list[Term]) -> Iterator[Variant]:
+        for slip in (variant for term in terms for variant in term.variants()):
+            for way in (own for own in conventions(self.experiment, slip.program) if own.usual):
+                advice = f"{slip.advice} Recognised: {way.words}."
+                yield replace(way, words=slip.words, advice=advice)
+
+    def _blown_up(self, named: list[Variant]) -> list[Fit]:
+        self._blown = True
+        return self._first(named, self.common)
 
     def slip(self) -> list[Fit]:
         program, values, terms = self.program, self.target.values, list(terms_of(self.program))
-        whole = np.array_equal(values, np.round(values))
+        whole, steps = np.array_equal(values, np.round(values)), program.timing.steps
         others = [m for m in self.methods if m not in self.common]
-
-        def named() -> Iterator[Variant]:
-            return (variant for term in terms for variant in term.variants())
-
-        return (
+        named = [variant for term in terms for variant in term.variants()]
+        classic = list(slips(self.experiment, program))
+        found = (
             self._first(integer_array(program) if whole else (), self.common)
-            or self._counted(np.arange(max(program.timing.steps - 1, 0), program.timing.steps + 2))
-            or self._first(named(), self.common)
-            or self._first(slips(self.experiment, program), self.common)
-            or self._first((v for v in slips(self.experiment, program) if v.program.plain), others)
-            or self._first(named(), others)
-            or self._recounted()
-            or next(filter(None, map(self._fitted, terms)), [])
+            or self._counted(np.arange(max(steps - 1, 0), steps + 2))
+            or self._first([*named, *classic], self.common)
+            or self._first([*(v for v in classic if v.program.plain), *named], others)
         )
+        if found:
+            best, *rest = found
+            twins = (v for v in (*classic, *named) if v.words != best.words)
+            twin = self._first(twins, [best.method]) if not whole else []
+            also = f" The same numbers would come from {twin[0].words}." if twin else ""
+            return [replace(best, advice=best.advice + also), *rest]
+        if found := self._recounted():
+            return found
+        fitted: list[Fit] = []
+        for found in filter(None, map(self._fitted, terms)):
+            if TOO_SIMPLE not in found[0].advice:
+                return found
+            fitted = fitted or found
+        combined = self._first(self._with_a_convention(terms), self.common[:8])
+        return combined or fitted or self._blown_up(named)
 
     def _counted(self, steps: Array, methods: Sequence[Method] = ()) -> list[Fit]:
         found, timing, target = [], self.program.timing, self.target
@@ -113,14 +141,14 @@ class Search:
             k, extra = near[0], int(steps[near[0]]) - timing.steps
             stop = self.program.equation.t_start + steps[k] * timing.dt
             words = {
+                1 - timing.steps: "only one step taken",
                 -1: "one step too few",
                 1: "one step too many",
                 -timing.steps: "no step taken",
             }.get(extra, f"{steps[k]} steps in place of {timing.steps} (t = {stop:.6g})")
             advice = "Look at the loop's bounds, and at how the number of steps is rounded."
-            advice = (
-                advice if steps[k] else "This is the initial data: the new level is never kept."
-            )
+            if steps[k] < min(2, timing.steps - 1):
+                advice = "Each step starts from the initial data: the new level is never kept."
             # Where the levels lie close together, one of them is bound to fit.
             apart = np.abs(
                 target.gaps(frames[k - 1 if k else min(1, len(steps) - 1)]) / target.allowed
@@ -191,23 +219,18 @@ class Search:
                 found.append((method, *fit))
         if not found:
             return []
-        factors, advice = (
-            np.array([k for _, k, _ in found]),
-            "Look at how that coefficient is made.",
-        )
+        # A factor that comes out round to many digits is no chance.
+        sure = [own for own in found if abs(float(f"{own[1]:.3g}") / own[1] - 1) < 1e-8]
+        found = sure if sure and self.target.is_fine else found
+        factors, advice = np.array([k for _, k, _ in found]), "Look at how that number is made."
         spread = np.ptp(factors) / np.abs(factors).max()
-        if spread > 1e-6 or self._proves_little(term, *found[0][:2]):
+        if found is not sure and (spread > 1e-6 or self._proves_little(term, *found[0][:2])):
             if np.abs(factors - 1).min() < max(0.1, 3 * np.ptp(factors)):
                 return []
-            advice += " The data is too simple to tell the schemes apart: try rougher data."
+            advice += f" {TOO_SIMPLE}"
+        digits = 6 if spread < 1e-6 else 3
         return [
-            Fit(
-                method,
-                state,
-                self.target.distance(state)[0],
-                term.words(k, 6 if spread < 1e-6 else 3),
-                advice,
-            )
+            Fit(method, state, self.target.distance(state)[0], term.words(k, digits), advice)
             for method, k, state in found
         ]
 

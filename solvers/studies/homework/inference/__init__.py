@@ -26,8 +26,17 @@ START_ROUGH = (
     "As a file: thetalab export rough.csv."
 )
 TOO_SMOOTH = (
-    "A single sine, or any data as smooth as this, cannot determine a stencil: many would fit."
+    "These levels cannot determine a stencil: many fit a single sine, or any data with as few "
+    "features or digits."
 )
+NO_STENCIL = (
+    "No linear stencil fits these levels. The program may be nonlinear, or have a varying "
+    "coefficient or a source that the settings lack; the levels may not be consecutive; or a "
+    "scheme with three levels may have been given only two."
+)
+FIRST_ONLY = "This is its first step only: later ones differ, or the levels are not consecutive."
+FIRST_ORDER = ("copies its neighbour", "takes the stencil with a ghost point equal to the end")
+ROUND_OFF = 2e-15  # of the data's size
 
 
 @dataclass(frozen=True)
@@ -52,8 +61,9 @@ def rough_csv(experiment: Experiment) -> str:
     return to_csv(pd.DataFrame({"x": x, "u": np.random.default_rng(1).random(len(x)).round(3)}))
 
 
-def _on_grid(experiment: Experiment, file: Levels) -> tuple[Experiment, Data]:
-    """The settings need not be the program's: then they give only c and r to compare with."""
+def _on_grid(experiment: Experiment, file: Levels) -> tuple[Experiment, Data, bool]:
+    """The settings need not be the program's: then they give only c and r to compare with.
+    The last says whether x has both ends of the domain."""
     order = np.arange(len(file.levels[0].values)) if file.x is None else in_order(file.x)
     levels, layout = [level[order] for level in file.levels], None
     if file.x is not None:
@@ -68,26 +78,34 @@ def _on_grid(experiment: Experiment, file: Levels) -> tuple[Experiment, Data]:
     values = np.array([level.values for level in levels])
     single = all(map(could_be_single, levels)) and np.abs(values - values.round(3)).max() > 0
     noise = max(printing(level).max() for level in levels)
-    noise += (4 * SINGLE if single else 2e-15) * np.abs(values).max()
+    noise += (4 * SINGLE if single else ROUND_OFF) * np.abs(values).max()
     equation, dt, sources = experiment.equation, experiment.timing.dt, {}
     if layout and equation.law.forced:
         x = equation.left + experiment.timing.dx * (layout.first + np.arange(layout.count))
         for when in (0.0, 0.5, 1.0):
             t = equation.t_start + dt * (when + np.arange(len(levels)))[:, None]
             sources[when] = np.nan_to_num(dt * equation.law.forcing[-1](x=x, t=t) + 0 * values)
-    return experiment, Data(values, float(noise), sources)
+    closed = bool(file.x and layout and not layout.first and layout.count == layout.n + 1)
+    return experiment, Data(values, float(noise), sources), closed
 
 
-def _edge_words(found: list[Edge]) -> list[str]:
+def _edge_words(found: list[Edge], experiment: Experiment) -> list[str]:
     def named(edge: Edge) -> str:
-        return (
-            f"u[{edge.index}]" if edge.index >= 0 else f"u[N−{-1 - edge.index}]".replace("−0", "")
-        )
+        place = str(edge.index) if edge.index >= 0 else f"N−{-1 - edge.index}"
+        return f"u[{place.removesuffix('−0')}]"
 
     known = "; ".join(f"{named(edge)} {edge.words}" for edge in found if edge.words)
-    unknown = ", ".join(named(edge) for edge in found if not edge.words)
-    more = f"The formula for {unknown} cannot be told from these levels: save six or more."
-    return [f"At its ends, {known}."] * bool(known) + [more] * bool(unknown)
+    unknown = ", ".join(named(edge) for edge in found if not (edge.words or edge.hidden))
+    hidden = ", ".join(named(edge) for edge in found if edge.hidden)
+    sloped = [end.index for end in experiment.equation.ends if end.given(1)]
+    first_order = any(edge.index in sloped and edge.words in FIRST_ORDER for edge in found)
+    said = {
+        f"At its ends, {known}.": known,
+        f"The formula for {unknown} cannot be told from these levels: save six or more.": unknown,
+        f"The data is too level at {hidden} to show the formula there: try rough data.": hidden,
+        "On a grid with a point at the end, that slope is only first order.": first_order,
+    }
+    return [words for words, applies in said.items() if applies]
 
 
 def _number(state: Frozen) -> str:
@@ -97,99 +115,117 @@ def _number(state: Frozen) -> str:
     )
 
 
-def _likeness(experiment: Experiment, relation: Relation, near: Nearest | None) -> list[str]:
-    said, own = [], relation.weights
-    if near is None:
-        said.append("Your program applies a linear stencil that is near no textbook scheme.")
-    else:
+def _beside_the_settings(asked: Frozen, found: Frozen) -> str:
+    if (bool(asked.r), bool(asked.courant)) != (bool(found.r), bool(found.courant)) or (
+        asked.r and asked.courant
+    ):
+        return f"The settings have {_number(asked)}." if _number(asked) else ""
+    ratio = f"{found.r / asked.r if asked.r else found.courant / asked.courant:.6g}"
+    times = f"That is {ratio.replace('-', '−')} times the settings' {_number(asked)}."
+    return times * (ratio != "1")
+
+
+def _likeness(relation: Relation, near: Nearest | None) -> list[str]:
+    said, own = (
+        ["Your program applies a linear stencil that is near no textbook scheme."],
+        relation.weights,
+    )
+    if near:
         name = f"{near.method.name} at {_number(near.state)}"
         wrong = [
             f"the coefficient of {writing.value_text(p)} is {near.scale * own.get(p, 0.0):.6g}, "
             f"not {near.weights.get(p, 0.0):.6g}".replace(" -", " −")
             for p in near.differing
         ]
-        said.append(
-            f"Your program is {name}" + (f", but {', and '.join(wrong)}." if wrong else ".")
-        )
-        asked = experiment.timing.frozen
-        if (
-            near.fitted
-            and bool(asked.r) == bool(near.state.r)
-            and bool(asked.courant) == bool(near.state.courant)
-        ):
-            ratio = near.state.r / asked.r if asked.r else near.state.courant / asked.courant
-            said.append(
-                f"That is {ratio:.6g} times the settings' {_number(asked)}.".replace("is -", "is −")
-            )
+        said = [f"Your program is {name}" + (f", but {', and '.join(wrong)}." if wrong else ".")]
     new = [p.cells for p in own if p.level == 1 and p.array == "u"]
     if sorted(new) == [-1, 0] and Point(0, -1) not in own and (near is None or near.differing):
         said.append(
-            "It reads u[j-1] at the new level: unless that is meant, the array is updated in place."
+            "It reads u[j-1] at the new level, as a loop does when the array is updated in place."
         )
+    elif near and near.method.name == "implicit upwind" and len(own) == 3:
+        said.append("Upwind that is updated in place has this form too.")
     return said
 
 
 def _recovered(data: Data) -> tuple[Relation | None, Data, list[str]]:
-    if found := next(relations(data), None):
-        return found, data, []
-    first = replace(data, levels=data.levels[:2])
-    said = "This is its first step only: the later ones differ, or the levels are not consecutive."
-    return (next(relations(first), None) if len(data.levels) > 2 else None), first, [said]
+    """From all the levels; else without the first; else from the first step alone."""
+    tries = {
+        "": data,
+        "That holds from its second step on: the first differs.": data.during(slice(1, None)),
+        FIRST_ONLY: data.during(slice(2)),
+    }
+    for remark, own in list(tries.items())[: 3 if len(data.levels) > 2 else 1]:
+        if found := next(relations(own), None):
+            return found, own, [remark] * bool(remark)
+    return None, data, []
+
+
+def _determined(whole: Data, relation: Relation | None) -> bool:
+    """With no more patterns than the stencil is wide, the result of any scheme would fit it."""
+    wide = sum(relation.reach) + 2 if relation else 5
+    sure = relation is None or max(relation.doubts.values()) <= 0.02
+    return sure and whole.richness(9) >= min(max(wide, 4), 9)
+
+
+def _ends(
+    experiment: Experiment, data: Data, relation: Relation, closed: bool, stated: bool
+) -> tuple[list[Edge], list[str]]:
+    """`closed`: x has both ends of the domain."""
+    sources = {when: own[:, :-1] for when, own in data.sources.items()}
+    opened = replace(data, levels=data.levels[:, :-1], sources=sources)
+    repeats = np.abs(data.levels[1:, 0] - data.levels[1:, -1]).max() <= 2 * data.noise
+    if repeats and is_ring(opened, relation):
+        return [], ["Its ends wrap round."]
+    if is_ring(data, relation):
+        twice = ", but with the end point counted twice: x = right is x = left again"
+        return [], [f"Its ends wrap round{twice * closed}."]
+    found = edges(data, relation)
+    wrong = (
+        any(e.words and (stated or not e.weights) for e in found) and experiment.equation.periodic
+    )
+    return found, ["Its ends do not wrap round as a ring's do."] * wrong + _edge_words(
+        found, experiment
+    )
 
 
 @np.errstate(all="ignore")
 def infer_from(experiment: Experiment, file: bytes) -> Inference:
     if len(experiment.equation.law.shown) > 1:
         raise InputError("a stencil can be recovered for one real field only")
-    experiment, whole = _on_grid(experiment, read_levels(file, experiment.n))
+    stated = bool(experiment.settings().keys() - {"n", "schemes"})
+    experiment, whole, closed = _on_grid(experiment, read_levels(file, experiment.n))
     if whole.levels.shape[1] < 12:
         raise InputError("a stencil needs a grid of at least 12 points")
-    if np.abs(np.diff(whole.levels, axis=0)).max() <= 2 * whole.noise:
+    if not np.abs(np.diff(whole.levels, axis=0)).max():
         advice = "if it keeps a list of them, append copies: u.copy()"
         return Inference(None, None, f"The levels are all the same, so no step shows; {advice}.")
     relation, data, remarks = _recovered(whole)
-    # With no more patterns than the stencil is wide, the result of any scheme would fit it.
-    wide = sum(relation.reach) + 2 if relation else 5
-    if whole.richness(9) < min(max(wide, 4), 9) or (
-        relation and max(relation.doubts.values()) > 0.02
-    ):
-        return Inference(None, None, f"{TOO_SMOOTH} {START_ROUGH}", needs_rough_data=True)
+    if not _determined(whole, relation):  # numbers as short as 0.4 may be exact, and not rounded
+        whole = replace(whole, noise=ROUND_OFF * np.abs(whole.levels).max())
+        relation, data, remarks = _recovered(whole)
+        if relation is None or not _determined(whole, relation):
+            return Inference(None, None, f"{TOO_SMOOTH} {START_ROUGH}", needs_rough_data=True)
     if relation is None:
-        reasons = (
-            "No linear stencil fits these levels. The program may be nonlinear, or have a varying "
-            "coefficient or a source that the settings lack; the levels may not be consecutive; or "
-            "a scheme with three levels may have been given only two."
-        )
-        return Inference(None, None, reasons)
-    opened = replace(
-        data, levels=data.levels[:, :-1], sources={k: s[:, :-1] for k, s in data.sources.items()}
+        return Inference(None, None, NO_STENCIL)
+    doubt, near = max(relation.doubts.values()), nearest(experiment, relation, stated)
+    said, (found, at_ends) = (
+        _likeness(relation, near),
+        _ends(experiment, data, relation, closed, stated),
     )
-    repeats = np.abs(data.levels[1:, 0] - data.levels[1:, -1]).max() <= 2 * data.noise
-    ring = is_ring(data, relation) or (repeats and is_ring(opened, relation))
-    found = [] if ring else edges(data, relation)
-    doubt, near = max(relation.doubts.values()), nearest(experiment, relation)
-    scale = near.scale if near else 1.0
+    if near and near.fitted and stated:
+        said.append(_beside_the_settings(experiment.timing.frozen, near.state))
+    scale, differing = (near.scale, near.differing) if near else (1.0, ())
+    scaled = {point: scale * weight for point, weight in relation.weights.items()}
     ends = [writing.edge_text(edge, doubt) for edge in found if edge.weights]
-    weights = {
-        p: writing.rounded(scale * w, abs(scale) * doubt / 100) for p, w in relation.weights.items()
-    }
-    said = _likeness(experiment, relation, near)
-    if ring:
-        said.append("Its ends wrap round.")
-    elif experiment.equation.periodic and any(edge.weights is None for edge in found):
-        said.append("Its ends do not wrap round as a ring's do.")
-    differing = near.differing if near else ()
-    typeset = {
-        "Yours": writing.as_latex({p: scale * w for p, w in relation.weights.items()}, differing)
-    }
-    if near:
-        typeset[near.method.name] = writing.as_latex(near.weights, differing)
+    weights = {point: writing.rounded(w, abs(scale) * doubt / 100) for point, w in scaled.items()}
+    typeset = {"Yours": scaled} | ({near.method.name: near.weights} if near else {})
     return Inference(
         "; ".join([writing.as_text(weights), *ends]),
         relation.residual,
-        " ".join([*said, *_edge_words(found), *remarks]),
+        " ".join(filter(None, [*said, *at_ends, *remarks])),
         near.method.scheme.id if near else None,
         tuple(map(writing.value_text, differing)),
-        in_the_lab(experiment, relation, near, ends),
-        typeset,
+        in_the_lab(experiment, relation, near, ends, stated),
+        {name: writing.as_latex(own, differing) for name, own in typeset.items()},
     )

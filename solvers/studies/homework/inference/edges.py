@@ -34,6 +34,7 @@ class Edge:
     words: str
     weights: dict[Point, float] | None = None  # None where it is not a formula of that end
     value: float = 0.0  # added to them
+    hidden: bool = False  # the data is so level there that many formulas fit
 
 
 def _gaps(data: Data, weights: dict[Point, float], index: int) -> Array:
@@ -42,9 +43,13 @@ def _gaps(data: Data, weights: dict[Point, float], index: int) -> Array:
     return np.asarray(sum(w * data.column(p, steps, at) for p, w in weights.items()))
 
 
+def _allowed(data: Data, weights: dict[Point, float], doubt: float) -> float:
+    printed = 3 * data.noise * sum(map(abs, weights.values()))
+    return float(printed + doubt * np.abs(data.levels).max())
+
+
 def _holds(data: Data, weights: dict[Point, float], index: int, doubt: float = 0.0) -> bool:
-    allowed = 3 * data.noise * sum(map(abs, weights.values())) + doubt * np.abs(data.levels).max()
-    return bool(np.abs(_gaps(data, weights, index)).max() <= allowed)
+    return bool(np.abs(_gaps(data, weights, index)).max() <= _allowed(data, weights, doubt))
 
 
 def _ghosted(relation: Relation, index: int, ghost: dict[int, float]) -> dict[Point, float] | None:
@@ -81,17 +86,32 @@ def _formulas(relation: Relation, index: int) -> Iterator[tuple[str, dict[Point,
         yield "takes a one-sided difference", {NEW: 1.0, Point(0, 0): 1 - c, Point(0, way): c}
 
 
-def _fitted(data: Data, index: int) -> Edge | None:
+def _with_a_constant(data: Data, relation: Relation, index: int) -> Edge | None:
+    """A usual formula that misses by the same amount in every step."""
+    inside = index in (relation.reach[0], -1 - relation.reach[1])
+    own = [("takes the stencil", relation.weights)] if inside else _formulas(relation, index)
+    for words, weights in own:
+        gaps = _gaps(data, weights, index)
+        if len(gaps) > 1 and np.ptp(gaps) <= 2 * _allowed(
+            data, weights, sum(relation.doubts.values())
+        ):
+            value = float(gaps.mean())
+            words = f"is held at {value:.6g}" if words == "is 0" else f"{words}, plus a constant"
+            return Edge(index, words, weights, value)
+    return None
+
+
+def _fitted(data: Data, relation: Relation, index: int) -> Edge | None:
     """Any formula on a few points, where there are levels enough to check it."""
     way, steps = (1 if index >= 0 else -1), np.arange(len(data.levels) - 1)
     at = np.full(len(steps), index % data.levels.shape[1])
-    own = data.column(NEW, steps, at)
-    if len(steps) > 1 and np.ptp(own) <= 2 * data.noise:
-        return Edge(index, f"is held at {own[0]:.6g}", {NEW: 1.0}, float(own[0]))
+    neighbours = {p._replace(cells=p.cells + way) for p in relation.weights}
     for shape in (shape for shape in OPEN if len(shape) < len(steps)):
         points = [p._replace(cells=way * p.cells) for p in shape]
+        if NEW in neighbours and neighbours <= {NEW, *points}:  # the next point's stencil would fit
+            continue
         matrix = np.array([data.column(p, steps, at) for p in points]).T
-        solved, _, _, sizes = np.linalg.lstsq(matrix, -own)
+        solved, _, _, sizes = np.linalg.lstsq(matrix, -data.column(NEW, steps, at))
         weights = {NEW: 1.0, **dict(zip(points, solved.tolist(), strict=True))}
         if sizes[-1] > 1e4 * data.noise and _holds(data, weights, index):
             return Edge(index, "has a formula of its own", weights)
@@ -112,9 +132,25 @@ def _wrapped(data: Data, relation: Relation, index: int) -> Edge | None:
     return None
 
 
+def _usual(data: Data, relation: Relation, index: int) -> list[Edge]:
+    doubt = sum(relation.doubts.values())
+    return [
+        Edge(index, words, weights)
+        for words, weights in _formulas(relation, index)
+        if _holds(data, weights, index, doubt * (words not in USUAL))
+    ]
+
+
+def _crossing(relation: Relation) -> list[int]:
+    """The ends past which the stencil reaches."""
+    return [index for index, reach in zip((0, -1), relation.reach, strict=True) if reach]
+
+
 def is_ring(data: Data, relation: Relation) -> bool:
+    """Whether it wraps round, in data that would show if it did not."""
     near = range(-max(relation.reach) - 1, max(relation.reach) + 1)
-    return all(_holds(data, relation.weights, k, sum(relation.doubts.values())) for k in near)
+    wraps = all(_holds(data, relation.weights, k, sum(relation.doubts.values())) for k in near)
+    return wraps and not all(_usual(data, relation, index) for index in _crossing(relation))
 
 
 def edges(data: Data, relation: Relation) -> list[Edge]:
@@ -123,16 +159,15 @@ def edges(data: Data, relation: Relation) -> list[Edge]:
     for index in (*range(left + 1), *range(-1, -right - 2, -1)):
         if index in (left, -right - 1) and _holds(data, relation.weights, index, doubt):
             continue
-        usual = (
-            Edge(index, words, weights)
-            for words, weights in _formulas(relation, index)
-            if _holds(data, weights, index, doubt * (words not in USUAL))
-        )
-        outermost = index in (0, -1)
+        usual = _usual(data, relation, index)
+        if len(usual) > 4 or (usual and _holds(data, relation.weights, index, doubt)):
+            found.append(Edge(index, "", hidden=True))
+            continue
         edge = (
-            next(usual, None)
-            or (outermost and _wrapped(data, relation, index))
-            or _fitted(data, index)
+            next(iter(usual), None)
+            or (index in (0, -1) and _wrapped(data, relation, index))
+            or _with_a_constant(data, relation, index)
+            or _fitted(data, relation, index)
         )
         found.append(edge or Edge(index, ""))
     return found

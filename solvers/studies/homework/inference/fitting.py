@@ -44,6 +44,10 @@ class Data:
     noise: float  # what printing and round-off may have done to a value
     sources: Mapping[float, Array]  # by each time in a step, then by step and point
 
+    def during(self, times: slice) -> "Data":
+        sources = {when: own[times] for when, own in self.sources.items()}
+        return Data(self.levels[times], self.noise, sources)
+
     def column(self, point: Point, steps: Array, at: Array) -> Array:
         """With its sign as in a `Relation`."""
         if point.array == "s":
@@ -121,4 +125,7 @@ def relations(data: Data) -> Iterator[Relation]:
     for points in _shapes(len(data.levels) > 2, bool(data.sources)):
         if found := _solved(data, points):
             kept = tuple(p for p in points if abs(found.weights[p]) > found.doubts[p])
-            yield (kept and _solved(data, kept)) or found
+            trimmed = _solved(data, kept) if kept else None
+            # Without its oldest level it must hold for the first step too.
+            if trimmed or any(p.level < 0 for p in kept) == any(p.level < 0 for p in points):
+                yield trimmed or found

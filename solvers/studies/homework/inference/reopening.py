@@ -1,5 +1,7 @@
 """An experiment that runs a recovered stencil, with weights that follow the step where they can."""
 
+import math
+
 from numpy.polynomial import Polynomial
 
 from solvers.errors import InputError
@@ -29,7 +31,7 @@ def _in_letters(
 
 
 def in_the_lab(
-    experiment: Experiment, relation: Relation, near: Nearest | None, ends: list[str]
+    experiment: Experiment, relation: Relation, near: Nearest | None, ends: list[str], stated: bool
 ) -> Experiment | None:
     timing, scale = experiment.timing, near.scale if near else 1.0
     weights = {point: f"{scale * weight:.13g}" for point, weight in relation.weights.items()}
@@ -37,6 +39,8 @@ def in_the_lab(
     c, r = (float(near.state.courant), float(near.state.r)) if near else (0.0, 0.0)
     if near and bool(c) != bool(r) and not near.method.scheme.partitioned:
         given = timing.r if r else timing.courant
+        if not stated:
+            given = r or math.copysign(c, timing.courant)
         if (bool(timing.cfl), bool(timing.r)) != (bool(c), bool(r)) or not timing.state.plain:
             problem = [["advection", "inflow"], ["diffusion", "heat"]][bool(r)][bool(ends)]
             experiment, given = Experiment(problem=problem, n=experiment.n), r or abs(c)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -11,6 +12,7 @@ from solvers.experiment import Experiment
 from solvers.problems.frozen import Frozen
 from solvers.schemes import SCHEMES
 from solvers.schemes.method import Method
+from solvers.schemes.typed.examples import EXAMPLES
 from solvers.space.timing import Timing
 from solvers.studies.homework.conventions import COMMON
 from solvers.studies.homework.inference.fitting import NEW, Point, Relation
@@ -27,7 +29,7 @@ class Nearest:
     differing: tuple[Point, ...]
     distance: float
     state: Frozen  # with Δx = Δt = 1
-    fitted: bool  # its c or r, which is then not that of the settings
+    fitted: int  # how many of c and r were fitted, and are not the settings'
 
 
 def _weights(method: Method, timing: Timing, state: Frozen) -> dict[Point, float]:
@@ -45,8 +47,13 @@ def general(method: Method, timing: Timing, unit: Frozen) -> dict[Point, Polynom
     return {point: Polynomial(own).trim() for point, own in zip(points, found.T, strict=True)}
 
 
+def _implicit(weights: dict[Point, float]) -> int:
+    """How many neighbours it has at the new level."""
+    return sum(p.level == 1 and p.cells != 0 for p in weights)
+
+
 def _compared(
-    relation: Relation, method: Method, weights: dict[Point, float], state: Frozen, fitted: bool
+    relation: Relation, method: Method, weights: dict[Point, float], state: Frozen, fitted: int
 ) -> Nearest:
     """An implicit scheme may be multiplied through, so the scale is that at which most agree."""
     own = {p: w for p, w in relation.weights.items() if p.array == "u"}
@@ -61,7 +68,8 @@ def _compared(
             method, weights, scale, wrong, math.hypot(*gaps.values()) / size, state, fitted
         )
 
-    scales = (weights[p] / own[p] for p in (NEW, *own) if weights.get(p) and own[p])
+    free = (NEW, *own) if _implicit(own) or _implicit(weights) else (NEW,)
+    scales = (weights[p] / own[p] for p in free if weights.get(p) and own[p])
     return min(map(under, [*scales, 1.0]), key=lambda found: len(found.differing))
 
 
@@ -93,6 +101,30 @@ def _methods(experiment: Experiment) -> list[Method]:
     ]
 
 
+@cache
+def _other_schemes() -> list[tuple[Method, Frozen]]:
+    """Those in the books that are not built in, each with a step of unit c or r."""
+    found = []
+    for name in ("Beam–Warming", "Fromm", "Box", "DuFort–Frankel"):
+        typed = Experiment(stencil=EXAMPLES[name][0], problem=EXAMPLES[name][1])
+        method, state = typed.methods[0], typed.timing.frozen
+        named = replace(method, scheme=replace(method.scheme, name=name))
+        found.append((named, state.scaled(1 / state.measure)))
+    implicit = Experiment(schemes="backward-euler", space="upwind1").methods[0]
+    named = replace(implicit, scheme=replace(implicit.scheme, name="implicit upwind"))
+    return [*found, (named, Frozen.of(1.0)), (named, Frozen.of(-1.0))]
+
+
+def _carried_and_diffused(relation: Relation) -> Frozen | None:
+    """The c and r at which the θ-method has these weights at j − 1 and j + 1."""
+    own = {p: w for p, w in relation.weights.items() if p.array == "u"}
+    size = sum(w for p, w in own.items() if p.level == 1)
+    left, right = (own.get(Point(0, k), 0) - own.get(Point(1, k), 0) for k in (-1, 1))
+    if abs(size) < 1e-9 or (left + right) / size < 1e-9:
+        return None
+    return Frozen.of((left - right) / size, (left + right) / 2 / size)
+
+
 def _of_waves(experiment: Experiment, c: float) -> tuple[Method, dict[Point, float]]:
     sides = dict.fromkeys((Point(0, -1), Point(0, 1)), c**2)
     weights = {NEW: 1.0, Point(0, 0): 2 - 2 * c**2, Point(-1, 0): -1.0, **sides}
@@ -104,35 +136,49 @@ def _candidates(experiment: Experiment, relation: Relation) -> Iterator[Nearest]
     steps = dict.fromkeys((1.0, 1 / timing.shortened))  # a program may not shorten its step
     if experiment.equation.law.second_order:
         for c in (timing.cfl * k for k in steps):
-            yield _compared(relation, *_of_waves(experiment, c), Frozen.of(c), False)
+            yield _compared(relation, *_of_waves(experiment, c), Frozen.of(c), 0)
     if Point(-1, 0) in relation.weights and (square := relation.weights.get(Point(0, 1), 0)) > 0:
-        yield _compared(relation, *_of_waves(experiment, square**0.5), Frozen.of(square**0.5), True)
+        yield _compared(relation, *_of_waves(experiment, square**0.5), Frozen.of(square**0.5), 1)
     for state in (timing.frozen.scaled(k) for k in steps if timing.state.count == 1):
         for method in (m for m in methods if state.courant or not m.scheme.transport_only):
-            yield _compared(relation, method, _weights(method, timing, state), state, False)
-    for unit in (Frozen.of(1.0), Frozen.of(-1.0), Frozen.of(r=1.0)):
-        for method in (m for m in methods if unit.courant or not m.scheme.transport_only):
-            if "dx" in method.scheme.reads:
-                continue
-            weights = general(method, timing, unit)
-            for k in dict.fromkeys(float(f"{k:.11g}") for k in _multiples(relation, weights)):
-                own = {point: float(weight(k)) for point, weight in weights.items()}
-                if any(own.values()):
-                    yield _compared(relation, method, own, unit.scaled(k), True)
+            yield _compared(relation, method, _weights(method, timing, state), state, 0)
+    units = (Frozen.of(1.0), Frozen.of(-1.0), Frozen.of(r=1.0))
+    pairs = [
+        (m, unit) for unit in units for m in methods if unit.courant or not m.scheme.transport_only
+    ]
+    for method, unit in (*pairs, *_other_schemes()):
+        if "dx" in method.scheme.reads:
+            continue
+        weights, asked = general(method, timing, unit), timing.frozen.measure / unit.measure
+        same_kind = np.allclose([unit.courant * asked, unit.r * asked], [timing.courant, timing.r])
+        multiples = dict.fromkeys((float(f"{k:.11g}") for k in _multiples(relation, weights)), 1)
+        for k, fitted in (multiples | {asked * k: 0 for k in steps if same_kind}).items():
+            own = {point: float(weight(k)) for point, weight in weights.items()}
+            if any(own.values()):
+                yield _compared(relation, method, own, unit.scaled(k), fitted)
+    if (both := _carried_and_diffused(relation)) is not None:
+        for method in map(experiment.method, ("ftcs", "crank-nicolson", "backward-euler")):
+            yield _compared(relation, method, _weights(method.plain, timing, both), both, 2)
 
 
-def nearest(experiment: Experiment, relation: Relation) -> Nearest | None:
-    """None unless most of its weights are the recovered ones, or all are close."""
+def nearest(experiment: Experiment, relation: Relation, stated: bool) -> Nearest | None:
+    """None unless most of its weights are the recovered ones, or all are close. Unless the step
+    was `stated`, the settings' c and r are hardly likelier than any others."""
 
     def unlikeness(found: Nearest) -> tuple[float, float]:
-        return len(found.differing) + 0.75 * found.fitted, round(found.distance, 7)
+        return len(found.differing) + (0.7 * (not stated), 0.75, 0.9)[found.fitted], round(
+            found.distance, 7
+        )
 
     found = []
     for candidate in _candidates(experiment, relation):
         wrong = candidate.differing
+        if _implicit(relation.weights) > 1 + _implicit(candidate.weights):
+            continue
         agree = sum(abs(w) > 1e-6 and p not in wrong for p, w in candidate.weights.items())
-        spare = agree - candidate.fitted  # a fitted c or r makes one weight agree by itself
-        if spare >= max(2, len(wrong)) or (candidate.distance < 0.2 and not candidate.fitted):
+        spare = agree - candidate.fitted  # each fitted number makes one weight agree by itself
+        close = candidate.distance < 0.2 and stated and not candidate.fitted
+        if spare >= max(2 - (not wrong), len(wrong)) or close:
             found.append(candidate)
         if not (wrong or candidate.fitted):
             break

@@ -65,7 +65,7 @@ def edge_text(edge: Edge, doubt: float) -> str:
         for p, w in moved.items()
         if p != NEW and abs(w) > doubt
     ]
-    right = " + ".join(parts + [rounded(edge.value, doubt)] * bool(edge.value or not parts))
+    right = " + ".join(parts + [rounded(edge.value / own, doubt)] * bool(edge.value or not parts))
     right = f" {right}".replace("+ -", "- ").replace(" 1 u", " u")
     return f"{value_text(NEW, *place)} ={right}"
 

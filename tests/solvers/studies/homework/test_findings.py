@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.serving import ROOT
-from tests.students import heat, in_place, leapfrog, ring, weights_of
+from tests.students import burgers, heat, in_place, leapfrog, maccormack, ring, weights_of
 from thetalab import Experiment, InputError, compare
 
 CRANK, LAX, BACK = "crank-nicolson", "lax-wendroff", "backward-euler"
@@ -91,6 +91,8 @@ def string(start):
 P, GHOSTED = pulse(RING), np.arange(-1, 41) / 40
 STRING = {"pde": "u_tt = u_xx", "initial": "sin(pi x)", "left": 0, "right": 0, "t_end": 0.5}
 STRING |= {"boundary": "dirichlet"}
+FRONT = {"a": 0, "flux": "u^2/2", "initial": "1 + sin(2pi x)/2", "t_end": 0.3, "cfl": 0.8}
+SWELL, BTBS = 1 + np.sin(2 * np.pi * RING) / 2, 1.5 * np.eye(40) - 0.5 * np.roll(np.eye(40), 1, 0)
 CORRECT = {
     "cell centres": (HEAT, CENTRES, heat(np.sin(np.pi * CENTRES), 0.4, 100, ends="odd"), "ftcs"),
     "correct: cell centres": (
@@ -108,6 +110,14 @@ CORRECT = {
         FORCED | {"dt": 0.001}, X,
         heat(SINE, 0.4, 100, added=lambda k: 0.01 * np.sin(0.02 * (k + 1)) * SINE), "ftcs"),
     "u¹ = u⁰ + Δt u_t": (STRING, X, string(SINE), "stormer-verlet"),
+    "only its last step shortened": (
+        HEAT | {"dt": 0.0012}, X, heat(heat(SINE, 0.48, 83), 0.16, 1), "ftcs"),
+    "CFL number in every step": (FRONT, RING, burgers(SWELL, 0.3, cfl=0.8), "upwind"),
+    "backward predictor": (FRONT | {"dt": 0.01}, RING, maccormack(SWELL, 0.4, 30), "maccormack"),
+    "upwind differences": (PULSE, RING, np.linalg.matrix_power(BTBS, -40) @ P, BACK),
+    "θ = 0.75": (HEAT, X, heat(SINE, 0.4, 100, theta=0.75), "theta-method"),
+    "explicit reaction": (
+        HEAT | {"source": "5u"}, X, 1.005**100 * heat(SINE, 0.4, 100, theta=1), BACK),
     "grown by its unstable step": (HEAT | {"dt": 0.002}, X, heat(SINE, 0.8, 50), "ftcs"),
     "correct, but its step": (
         PULSE | {"cfl": 2, "t_end": 2}, RING, ring(P, weights_of("upwind", 2), 40), "upwind"),
@@ -122,6 +132,8 @@ def test_a_correct_program_is_accepted(compared, words):
 
 STEP = {"initial": "1 + 4(0.2 < x < 0.5)", "t_end": 0.1, "n": 40}
 WHOLE = np.where((RING > 0.2) & (RING < 0.5), 5, 1)
+WARM = HEAT | {"initial": "1 + sin(pi x)", "left": 1, "right": 1}
+MISCOUNTED = np.add(weights_of("ftcs", 0.5 * 1.025), 0.2 * 1.025**2 * np.array([1, -2, 1]))
 SLIPS = {
     "speed twice too large": (PULSE, RING, ring(P, weights_of("ftcs", 1), 40), "ftcs"),
     "opposite sign of a": (PULSE, RING, ring(P, weights_of(LAX, -0.5), 40), LAX),
@@ -147,6 +159,20 @@ SLIPS = {
     "copied from the wrong point": (PULSE, RING, ring(P, WENDROFF, 40, copy_last), LAX),
     "downwind": (PULSE, RING, ring(P, (0, 1.5, -0.5), 40), "upwind"),
     "copy of the first": (PULSE, RING, leapfrog(P, P, 0.5, 40), "leapfrog"),
+    "from the second step": (
+        HEAT, X, in_place(heat(SINE, 0.4, 1), (0.4, 0.2, 0.4), 99, range(1, 20)), "ftcs"),
+    "stops one point short": (HEAT, X, np.r_[heat(SINE[:-1], 0.4, 100), 0], "ftcs"),
+    "lost after a step": (WARM, X, heat(heat(SINE + 1, 0.4, 1) * (X % 1 > 0), 0.4, 99), "ftcs"),
+    "boundary terms missing": (
+        WARM, X, heat(SINE + (X % 1 > 0), 0.4, 100, theta=0.5) + (X % 1 == 0), CRANK),
+    "weight twice too large": (
+        PULSE | {"cfl": 0.4}, RING, ring(P, (0.36, 0.68, -0.04), 50), LAX),
+    "Δt in place of 2Δt": (PULSE, RING, leapfrog(P, ring(P, UPWIND, 1), 0.25, 40), "leapfrog"),
+    "Δx divided by (N+1)/N": (
+        PULSE | {"nu": 0.01, "dt": 0.0125}, RING, ring(P, MISCOUNTED, 40), "ftcs"),
+    "opposite sign of the source": (
+        FORCED, X, heat(SINE, added=lambda k: -pushed(0.5)(k), **CN), CRANK),
+    "the diffusivity twice too large": (HEAT, X, heat(SINE, 0.8, 100), "ftcs"),
     "fault at the left end": (
         PULSE | {"t_end": 0.1}, RING, ring(P, UPWIND, 8, lambda new, _: new.put(0, 0.7)), "upwind"),
 }  # fmt: skip
@@ -156,6 +182,19 @@ SLIPS = {
 def test_a_slip_is_named(compared, slip):
     *job, scheme = SLIPS[slip]
     check(compared(*job), scheme, slip, slip)
+
+
+def test_what_the_numbers_cannot_settle_is_said(compared):
+    inflow = {"problem": "inflow", "initial": 0, "left": "sin(2pi t)^2", "t_end": 0.5}
+    u = 0 * X
+    for k in range(20):
+        u = np.r_[np.sin(np.pi * k / 20) ** 2, (u[1:] + u[:-1]) / 2]
+    finding = compared(inflow, X, u).finding
+    assert "one step too few" in finding and "value at the old time" in finding
+    assert "another fault" in compared(HEAT, X, heat(SINE, 0.4 / np.e, 100)).finding
+    assert "another fault" not in compared(HEAT, X, heat(SINE, 0.4 * 0.37, 100)).finding
+    rounded = compared(HEAT, X, heat(np.sin(3.14159 * X) * (X < 1), 0.4, 100))
+    assert "within 2e-07 of FTCS" in rounded.finding and not rounded.ranking["matches"].any()
 
 
 def test_a_run_that_overflowed_is_told_the_limit(compared):

@@ -65,7 +65,8 @@ def test_a_correct_program_with_no_settings_given(inferred, scheme, digits):
     levels = [ring(ROUGH[:N], weights_of(scheme, 0.8), k) for k in range(2)]
     found = inferred(Experiment(), X, levels, digits)
     assert (found.nearest, found.differing) == (scheme, ())
-    assert "That is 1.6" in found.finding or digits == 5
+    assert (found.experiment.cfl, "settings" in found.finding) == (pytest.approx(0.8, 1e-4), False)
+    assert "That is 2" in inferred(Experiment(cfl=0.4), X, levels).finding
     typed = Experiment(stencil=found.stencil, n=N, t_end=0.5 / N, initial="sin(6pi x)")
     expected = ring(np.sin(6 * np.pi * X), weights_of(scheme, 0.8), 1)
     assert_allclose(simulate(typed)["custom"].u, expected, atol=100 * 10.0**-digits)
@@ -112,6 +113,34 @@ def test_bugs_that_are_on_no_list(inferred):
         for k in range(2)
     ]
     assert "u[0] takes u[N−1] as its outer neighbour" in inferred(Experiment(), X, twice).finding
+
+
+def test_ends_are_described_only_where_the_data_shows_them(inferred):
+    pulse, weights = 1.0 * (abs(X - 0.5) < 0.2), weights_of("lax-wendroff", 0.5)
+    level = inferred(Experiment(), X, [ring(pulse, weights, k) for k in range(3)]).finding
+    assert "too level at u[0], u[N]" in level and "wrap" not in level
+    rolled = inferred(Experiment(), ROD, [ring(ROUGH, weights, k) for k in range(2)])
+    assert "counted twice" in rolled.finding
+    levels = theta_levels(ROUGH, 0.4, 7, 0.5, added=lambda _: 0.3 * (ROD[1] == ROD))
+    found = inferred(HEAT, ROD, levels)
+    assert "u[1] takes the stencil, plus a constant" in found.finding
+    run = simulate(HEAT.replace(stencil=found.stencil, schemes="custom"))["custom"]
+    again = theta_levels(np.sin(np.pi * ROD), 0.4, 40, 0.5, added=lambda _: 0.3 * (ROD[1] == ROD))
+    assert_allclose(run.u, again[-1], atol=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("weights", "words"),
+    [
+        ({-1: 0.4, 0: 0.4, 1: 0.2}, "FTCS at c = 0.2, r = 0.3."),
+        ({-2: -0.08, -1: 0.96, 0: 0.12}, "Beam–Warming at c = 0.8."),
+    ],
+)
+def test_correct_schemes_that_the_settings_do_not_give(inferred, weights, words):
+    later = sum(w * np.roll(ROUGH[:N], -k) for k, w in weights.items())
+    assert inferred(Experiment(), X, [ROUGH[:N], later]).finding.startswith(
+        f"Your program is {words}"
+    )
 
 
 def test_three_levels(inferred):
