@@ -1,5 +1,6 @@
 """Finds x and consecutive time levels in a sheet."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from solvers.errors import InputError
 from solvers.studies.homework.files.cells import plain_name
 from solvers.studies.homework.files.sheets import LEAST, TIMES, read_sheet
 from solvers.studies.homework.files.submission import (
+    Column,
     Series,
     columns_of,
     counts_up,
@@ -38,6 +40,14 @@ def _along_rows(series: list[Series]) -> list[Series]:
     return [Series("", *own) for own in zip(*parts, strict=True)]
 
 
+def _oldest_first(places: list[Column]) -> list[Column]:
+    """By their names, if those are such as u0 and u1, or u_old, u and u_new."""
+    numbered = [re.fullmatch(r"(\D*)(\d{1,9})", name) for name, _ in places]
+    if all(numbered) and len({found[1] for found in numbered if found}) == 1:
+        return sorted(places, key=lambda place: int(re.sub(r"\D", "", place[0])))
+    return sorted(places, key=lambda p: ("new" in p[0].lower()) - ("old" in p[0].lower()))
+
+
 def read_levels(data: bytes, expected: int) -> Levels:
     sheet = read_sheet(data, expected)
     places = columns_of(sheet)
@@ -45,7 +55,8 @@ def read_levels(data: bytes, expected: int) -> Levels:
     if len(places) > 3 and "x" not in names[:1] and counts_up(sheet, places[0][1]):
         places, names = places[1:], names[1:]
     if "x" in names:  # the later levels of a long run may have overflowed, and are not needed
-        places = [places[names.index("x")], *(p for p in places if plain_name(p[0]) != "x")]
+        levels = _oldest_first([place for place in places if plain_name(place[0]) != "x"])
+        places = [places[names.index("x")], *levels]
     series = [
         series_of(sheet, *place) for place in places[: MOST_LEVELS + 1 if "x" in names else None]
     ]

@@ -160,6 +160,7 @@ HISTORIES = {
     ),
     "npz": saved(np.savez, x=X, u=LEVELS, t=np.arange(6)),
     "npz, one by one": saved(np.savez, x=X, **{f"u{k}": u for k, u in enumerate(LEVELS)}),
+    "npz, newest first": saved(np.savez, x=X, **{f"u{k}": LEVELS[k] for k in range(5, -1, -1)}),
     "npy": saved(np.save, np.c_[X, LEVELS.T]),
     "mat": saved(savemat, {"U": LEVELS.T, "x": X}),
     "printed": "\n".join(map(printed, (X, *LEVELS))),
