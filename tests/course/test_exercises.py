@@ -157,7 +157,8 @@ def test_a_rod_with_one_end_insulated(id):
 def test_strings():
     assert errors("LL1", t_end=2.05)[0] > 2 * errors("LL1", t_end=0.5)[0]
     assert final("LL3") == approx(final("LL3", domain="-1,1", left="u = 0", n=200)[100:], abs=1e-12)
-    assert errors("LL3", cfl=1) == [0]
+    assert simulate(posed("LL3", cfl=1), fast=False).results[0].errors["linf"] == 0
+    assert errors("LL3", cfl=1)[0] < 1e-15  # the kernel rounds a product and a sum together
     assert abs(final("LL6")).max() < 1e-9
     assert abs(final("LL10")).max() < 0.01 < 0.05 < abs(final("LL10", parameters="b = 0.2")).max()
     copied = posed("LL8").stencil + "; u[0,n+1] = u[1,n+1]; u[N,n+1] = u[N-1,n+1]"

@@ -107,8 +107,9 @@ def test_a_divided_table_keeps_every_number_with_its_row(papers, outputs):
         merged.setdefault((row["scheme"][:-1], row["richardson"][:-1]), {}).update(row)
     for row in stability(MANY).itertuples():
         found = merged[row.scheme, row.richardson]
-        assert number(found["max_gain"]) == pytest.approx(row.max_gain, rel=5e-4)
-        assert number(found["spectral_radius"]) == pytest.approx(row.spectral_radius, rel=5e-4)
+        for name in ("max_gain", "spectral_radius"):  # a limited scheme has no gain: a blank
+            own = number(found[name] or "nan")
+            assert own == pytest.approx(getattr(row, name), rel=5e-4, nan_ok=True)
         assert as_latex(row.verdict) in outputs["stability.tex"]
     assert outputs["stability.tex"].startswith("% thetalab format 1 settings ?problem=inflow&")
 
