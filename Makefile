@@ -10,7 +10,7 @@ run: .venv/.runtime
 test: .venv/.dev
 	$(BIN)/python tests/chromium.py
 	$(BIN)/python tests/pdflatex.py
-	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.dev
 	npx --yes @biomejs/biome@2.6.11 ci

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from benchmarks.report import Figure, ms
 from layouts.views.lab.animation import animation
 from solvers.cache import STORE
+from solvers.runs.cores import CORES
 from solvers.studies.budget import run_cost
 from thetalab import Experiment, simulate
 
@@ -29,7 +30,7 @@ LINKS = [
 
 
 def against_measurements() -> Iterator[Figure]:
-    times, sizes = [], []
+    times, sizes, cores = [], [], CORES.set(1)  # as in a server's worker
     for link in LINKS:
         experiment = Experiment.from_query(link)
         frames = 2 if experiment.n > 10_000 else 20
@@ -44,6 +45,7 @@ def against_measurements() -> Iterator[Figure]:
             animation(simulate(experiment, frames))
             sizes.append((tracemalloc.get_traced_memory()[1], 8 * cost.values, link))
             tracemalloc.stop()
+    CORES.reset(cores)
     times.sort(key=lambda row: row[0] / row[1])
     work = f"time taken beside its estimate, of {len(LINKS)} links"
     for which, (taken, expected, link), bound in (

@@ -19,7 +19,9 @@ def test_two_servers_answer_one_browser_in_turn(new_lab):
 
         def balance(route):
             url = route.request.url.replace(first.url, next(turns[route.request.method]).url)
-            response = route.fetch(url=url)
+            response = route.fetch(
+                url=url, max_retries=2
+            )  # an idle connection may just have closed
             answered.append(url.partition("?")[0])
             route.fulfill(response=response)
 
