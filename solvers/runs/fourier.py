@@ -49,9 +49,7 @@ def _first_states(method: Method, modes: Modes, spectra: list[Array]) -> list[Ar
     ]
 
 
-def _jump(method: Method, modes: Modes, first: list[Array]) -> Jump:
-    gains = step_matrices(method, modes)
-
+def _jump(gains: list[Array], first: list[Array]) -> Jump:
     @cache
     def factor(phase: int, count: int) -> Array:
         cycles, rest = divmod(count, len(gains))
@@ -67,11 +65,16 @@ def _jump(method: Method, modes: Modes, first: list[Array]) -> Jump:
     return jump
 
 
-def _with_round_off(u: Array, method: Method, timing: Timing, xi: Array) -> Array:
+def _growing(method: Method, modes: Modes, gains: list[Array]) -> Array:
+    if gains[0].shape[-1] == 1:  # they are their own roots
+        return np.asarray(np.abs(_product(gains, 1))[:, 0, 0] > (1 + 1e-12) ** len(gains))
+    return np.asarray(np.abs(roots(method, modes.frozen, modes.xi)).max(axis=0) > 1 + 1e-12)
+
+
+def _with_round_off(u: Array, growing: Array) -> Array:
     """The data's spectrum, with no growing mode below the round-off that stepping gives it."""
     spectrum = np.fft.rfft(u)
     floor = 0.25 * np.finfo(float).eps * np.ptp(u, axis=1, keepdims=True) * np.sqrt(u.shape[1])
-    growing = np.abs(roots(method, timing.state, xi)).max(axis=0) > 1 + 1e-12
     rows, faint = np.nonzero(growing & (np.abs(spectrum) < floor))
     spectrum[rows, faint] = floor[rows, 0] * np.exp(1j * (faint + rows) ** 2.0)  # scattered phases
     return spectrum
@@ -90,10 +93,10 @@ def advance_modes(
     count, n = u.shape
     xi = wavenumbers(n)
     modes, given = modes_for(method, timing.state, xi), [u] if first is None else [u, first]
-    start, *more = _first_states(
-        method, modes, [_with_round_off(v, method, timing, xi) for v in given]
-    )
-    jump = _jump(method, modes, [start, *more])
+    gains = step_matrices(method, modes)
+    growing = _growing(method, modes, gains)
+    start, *more = _first_states(method, modes, [_with_round_off(v, growing) for v in given])
+    jump = _jump(gains, [start, *more])
     spectra = np.empty((max(1, IN_CACHE // u.size), count, len(xi)), complex)
     state, at = start, 0
     for top in range(0, len(steps), len(spectra)):
