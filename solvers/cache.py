@@ -78,7 +78,7 @@ class Store:
             self.used = 0
 
 
-STORE = Store(32 * 2**20)
+STORE = Store(20 * 2**20)
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:

@@ -54,7 +54,7 @@ class Jobs:
         self.megabytes = 2 * self.budget.megabytes + 150  # with the compiler and the cache
         lanes = [False] * count + [True] * max(count, 2)
         self.workers = [Worker(gentle, int(1e6 * self.megabytes)) for gentle in lanes]
-        self.answers, self._long_ones = Store(24 * 2**20), Store(2**20)
+        self.answers, self._long_ones = Store(16 * 2**20), Store(2**20)
         self._idle, self._waiting = list(self.workers), list[Job]()
         self._long_places, self._lock = max(count - 1, 1), threading.Lock()
 
@@ -160,4 +160,4 @@ class Jobs:
 
     def close(self) -> None:
         for worker in self.workers:
-            worker.kill()
+            worker.kill(wait=True)

@@ -122,10 +122,10 @@ class Worker:
         """A job that reports its progress then ends, and the worker keeps its caches."""
         self._flag.value = 1
 
-    def kill(self) -> None:
-        """The next job starts a new process."""
+    def kill(self, wait: bool = False) -> None:
+        """The next job starts a new process. Python must not exit while a pool is closing."""
         pool, self._pool = self._pool, None
         if pool is not None:
             with suppress(psutil.Error):
                 self._process.kill()
-            pool.shutdown(wait=False)
+            pool.shutdown(wait)
