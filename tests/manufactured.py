@@ -103,6 +103,7 @@ def carried_jump(random):
     """A top hat in a wind that changes in time, growing or decaying as it goes."""
     cycles, rate = int(random.choice([1, 3, 32])), float(random.choice([0, -2, 3, 16]))
     steady, start = short(random.uniform(-1, 1)), short(random.uniform(0.1, 0.4))
+    start += 0.00053  # so that no jump ends exactly on a grid point, where u has no one value
     settings = {"problem": "custom", "a": f"{steady}+cos({2 * cycles}pi t)", "source": f"{rate}u"}
     settings["initial"] = f"({start}<x<{start}+0.4137)"
 

@@ -101,6 +101,7 @@ def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> _Level | str:
     return _Level(track.frames[..., ::space].copy(), rise)
 
 
+@np.errstate(all="ignore")  # a coarser run that failed counts as infinitely far
 def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
     found = _level(plan, level, steps)
     if isinstance(found, str):
@@ -129,8 +130,7 @@ def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
     )
     if not plan.smears:  # a shock is so thin that such a point lies on it, and takes its mean
         inside *= ~(np.abs(fine - second) + np.abs(second - first) < 0.02 * found.rise)
-    with np.errstate(all="ignore"):
-        changes = zip(sizes(second - first), sizes(fine - second), strict=True)
+    changes = zip(sizes(second - first), sizes(fine - second), strict=True)
     # What is still to come, were the differences to go on falling as they have, and no faster
     # than first or second order. Two runs may agree by chance, so the third has a say.
     best, doubts = 2.0 if rough else 4.0, []
