@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Array
+from solvers.cache import Shared
 from solvers.formula import Formula
 from solvers.formula.algebra import (
     is_affine,
@@ -67,7 +68,7 @@ def _linearised(root: Node, names: tuple[str, ...]) -> Linear:
 
 
 @dataclass(frozen=True)
-class Law:
+class Law(Shared):
     rates: tuple[Node, ...]
     labels: tuple[str, ...] = ("u",)  # the fields' parts come first
     fields: tuple[Field, ...] = (Field("u", (0,)),)

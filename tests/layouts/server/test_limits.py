@@ -138,6 +138,16 @@ def test_the_cache_is_bounded_in_bytes():
     assert store.fetch(0, lambda: "recomputed") == "recomputed"
 
 
+def test_frames_do_not_push_out_small_results_and_an_equation_counts_once():
+    store, equation = Store(4 * 10**6), Experiment(problem="sod").equation
+    for key in range(500):
+        store.put((equation, key), key)
+    for key in range(100):
+        store.put(key, np.zeros(20_000))
+    assert [store.get((equation, key)) for key in range(500)] == list(range(500))
+    assert (store.get(0), store.get(99).size, store.used <= store.capacity) == (None, 20_000, True)
+
+
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
     lambda inner: (
