@@ -149,5 +149,8 @@ def classroom() -> Iterator[Figure]:
         for problem, users in (*((problem, 30) for problem in SLIDERS), ("advection", 100)):
             yield from asyncio.run(_class(server, problem, users, peak))
         yield from asyncio.run(_beside_costly(server, peak))
+        sizes = [process.memory_full_info() for process in server.processes()]
     work = "all of the server's processes, through those loads"
     yield Figure(work, "peak of their resident sizes' sum", peak[0] / 1e9, " GB", at_most=1.2)
+    held = sum(getattr(size, "pss", size.rss) for size in sizes)
+    yield Figure("the same, afterwards", "with shared pages counted once", held / 1e9, " GB")

@@ -58,7 +58,7 @@ def size_of(value: object, within: Shared | None = None) -> Size:
 
 
 class Store:
-    """Large entries make way for small ones, until they have only half of the room."""
+    """Large entries make way for small ones, until they have only a third of the room."""
 
     def __init__(self, capacity: int) -> None:
         self.capacity, self._lock = capacity, threading.Lock()
@@ -100,7 +100,7 @@ class Store:
             entries[key] = (value, size)
             self._count(size, 1)
             while self.used > self.capacity:
-                crowding = self._used_by_large > self.capacity // 2 or not self._small
+                crowding = self._used_by_large > self.capacity // 3 or not self._small
                 self._count((self._large if crowding else self._small).popitem(False)[1][1], -1)
 
     def clear(self) -> None:
@@ -110,7 +110,7 @@ class Store:
             self.used = self._used_by_large = 0
 
 
-STORE = Store(20 * 2**20)
+STORE = Store(16 * 2**20)
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:

@@ -8,11 +8,7 @@ from contextlib import closing, suppress
 from importlib.util import find_spec
 from typing import Any
 
-from flask import Flask
-
-from layouts.asks.hosting import Hosting
-from layouts.server.application import create_app
-from layouts.server.jobs import MOST_WAITING
+from layouts.asks.hosting import MOST_WAITING, Hosting
 from solvers.errors import SettingError, quoted
 
 THREADS = MOST_WAITING + 32  # they only wait: the work is done in other processes
@@ -32,18 +28,28 @@ def _listener(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _gunicorn(server: Flask, listener: socket.socket) -> None:
+def _server(hosting: Hosting) -> Any:
+    """Imported late, so that gunicorn's master, which only watches, does not hold Dash."""
+    from layouts.server.application import create_app
+
+    return create_app(hosting).server
+
+
+def _gunicorn(hosting: Hosting, listener: socket.socket) -> None:
     from gunicorn.app.base import BaseApplication
     from gunicorn.http import message
 
     message.MAX_REQUEST_LINE = LONGEST_URL  # its setting alone gives 8190 at most, or no limit
 
-    jobs = server.extensions["jobs"]
+    def close(_: object, worker: Any) -> None:
+        if server := getattr(worker, "wsgi", None):  # the master is told too, and has none
+            server.extensions["jobs"].close()
+
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": 1,
-        "post_worker_init": lambda _: jobs.start(),
-        "worker_exit": lambda _, __: jobs.close(),
+        "post_worker_init": lambda worker: worker.wsgi.extensions["jobs"].start(),
+        "worker_exit": close,
         "threads": THREADS,
         "worker_class": "gthread",
         "graceful_timeout": 8,  # inside the ten seconds that `docker stop` allows
@@ -58,13 +64,12 @@ def _gunicorn(server: Flask, listener: socket.socket) -> None:
                 self.cfg.set(name, value)
 
         def load(self) -> Any:
-            return server
+            return _server(hosting)
 
     Application().run()
 
 
 def serve(host: str, port: int, hosting: Hosting, browser: bool = False) -> None:
-    server = create_app(hosting).server
     listener = _listener(host, port)
     shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
     address = f"http://{shown}:{listener.getsockname()[1]}{hosting.prefix}"
@@ -72,10 +77,11 @@ def serve(host: str, port: int, hosting: Hosting, browser: bool = False) -> None
     if browser:
         _open_browser(address)
     if os.name != "nt" and find_spec("gunicorn"):
-        _gunicorn(server, listener)
+        _gunicorn(hosting, listener)
         return
     import waitress
 
+    server = _server(hosting)
     jobs = server.extensions["jobs"]
     with suppress(KeyboardInterrupt), closing(jobs):
         jobs.start()

@@ -12,6 +12,7 @@ from solvers.experiment.settings import read_number
 from solvers.studies.budget import OVERRUN, Budget
 
 DEFAULT_BUDGET = Budget(seconds=20, megabytes=100)  # for one request
+MOST_WAITING = 256  # jobs; the server has more threads than this, so /healthz always finds one
 
 
 def _prefix(text: str) -> str:

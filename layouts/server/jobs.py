@@ -11,14 +11,13 @@ from typing import cast
 import psutil
 
 from layouts.asks.admission import Long
-from layouts.asks.hosting import Hosting
+from layouts.asks.hosting import MOST_WAITING, Hosting
 from layouts.server.replies import Reply
 from layouts.server.workers import START, Stopped, Worker
 from solvers.cache import Store
 from solvers.errors import BudgetError
 from solvers.studies.budget import OVERRUN, duration
 
-MOST_WAITING = 256  # jobs; the server has more threads than this, so /healthz always finds one
 GLANCE = 0.1  # seconds between looks at a running job
 GRACE = 0.5  # of processor time, for a job that is told to stop
 # The estimate past which a job counts as long. It does too once it has run three times as long.

@@ -58,7 +58,7 @@ def _prepare(flag: Any, parent: int, gentle: bool, most_bytes: int) -> None:
     threading.Thread(target=_end_with, args=(psutil.Process(parent),), daemon=True).start()
     threadpool_limits(1)  # BLAS threads gain nothing at these sizes, and fight the other workers
     gc.freeze()  # or each full collection walks all that was imported, and unshares its pages
-    gc.set_threshold(20_000)
+    gc.set_threshold(20_000, 2, 2)  # seldom, but in full: what the cache lets go has cycles
     if START == "fork":
         signal.set_wakeup_fd(-1)
         _leave_sockets()
