@@ -13,8 +13,11 @@ const reloadButton = () => made("button", "Reload", { onclick: () => location.re
 const line = made("div", "", { id: "message" });
 line.setAttribute("role", "alert");
 
+// Leaving the box would send it again, and the answer would replace the button in mid-click.
+const onmousedown = (event) => event.preventDefault();
+
 function buttons(offers = []) {
-  return offers.map((offer) => made("button", offer.label, { onclick: () => dispatchEvent(new CustomEvent("offer", { detail: offer })) }));
+  return offers.map((offer) => made("button", offer.label, { onmousedown, onclick: () => dispatchEvent(new CustomEvent("offer", { detail: offer })) }));
 }
 
 function closer(parent) {

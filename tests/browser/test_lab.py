@@ -198,7 +198,7 @@ def test_typing_a_problem_and_a_scheme(lab):
         >= {"a": 0, "initial": "cos(2πx)"}.items()
     )
     lab.type("stencil", "u[j,n+1] = u[j,n] - σ(u[j,n] - u[j-1,n])")
-    lab.page.get_by_role("button", name="σ = c").click()
+    lab.page.get_by_role("button", name="σ = c").click(delay=600)  # time for an answer to come
     expect(lab["#parameters-box"]).to_have_value("σ = c")
     expect(lab["#message"]).to_be_empty()
 
