@@ -4,6 +4,7 @@ import os
 import signal
 from itertools import cycle
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.serving import THETALAB, Server
@@ -11,6 +12,7 @@ from tests.serving import THETALAB, Server
 ONE_WORKER = [*THETALAB, "--workers", "1"]
 
 
+@pytest.mark.slow
 def test_two_servers_answer_one_browser_in_turn(new_lab):
     command = [*ONE_WORKER, "--prefix", "/lab/"]
     with Server(command) as first, Server(command) as second:
@@ -54,6 +56,7 @@ def test_a_worker_killed_in_mid_request(new_lab):
         assert server.processes()[1].pid != worker
 
 
+@pytest.mark.slow
 def test_a_restart(new_lab):
     with Server(ONE_WORKER) as server:
         lab = new_lab(server.url).open("cfl=1.25")

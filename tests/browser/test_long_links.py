@@ -54,6 +54,7 @@ def test_the_command_takes_it_as_a_plain_query(command):
         )
 
 
+@pytest.mark.slow
 def test_the_page_needs_no_long_request_even_on_a_bare_gunicorn(new_lab):
     command = [TOOLS / "gunicorn", "app:server", "--threads", "4", "--no-control-socket"]
     with Server([*command, "--bind", "127.0.0.1:{port}"]) as server:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,9 +14,11 @@ from tests.serving import Server
 from tests.students import ring
 from thetalab import Experiment, simulate
 
+slow = partial(pytest.param, marks=pytest.mark.slow)
+
 
 @pytest.mark.parametrize(
-    ("width", "theme"), [(1440, "light"), (1440, "dark"), (390, "light"), (390, "dark")]
+    ("width", "theme"), [(1440, "light"), (390, "dark"), slow(1440, "dark"), slow(390, "light")]
 )
 def test_walk_every_view_by_keyboard(new_lab, server, width, theme):
     lab = new_lab(server.url, width, color_scheme=theme, reduced_motion="reduce").open(
@@ -65,7 +68,7 @@ def test_analysis_follows_a_slider(lab):
     expect(lab["#work-table"]).not_to_contain_class("stale")
 
 
-@pytest.mark.parametrize("view", ["lab", "analysis", "boundaries"])
+@pytest.mark.parametrize("view", ["lab", slow("analysis"), slow("boundaries")])
 def test_a_page_reached_by_edits_reads_as_its_link_does(lab, view):
     lab.open(f"view={view}&problem=custom&schemes=theta-icn,ga-icn&n=40&levels=2")
     lab.type("initial", "cos(2πx)")

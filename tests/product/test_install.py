@@ -87,7 +87,7 @@ def test_docker_command_and_health_check(image):
     assert subprocess.run(health, env=server.environment, capture_output=True).returncode == 1
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
 def test_installed_package(image, tmp_path, route):
     python = image[0] / "python" / "bin"
 
