@@ -64,8 +64,7 @@ def image(tmp_path_factory):
                     ROOT / source, folder / target
                 )
         elif instruction == "RUN":
-            quick = os.environ | environment | {"PIP_COMPILE": "no"}
-            subprocess.run(shlex.split(rest), cwd=folder, env=quick, check=True)
+            subprocess.run(shlex.split(rest), cwd=folder, env=os.environ | environment, check=True)
     shutil.rmtree(root / "src")
     del environment["PORT"]
     return root, environment
