@@ -1,8 +1,14 @@
-"""Where the release was wrong: the questions, the part of the answer, what it said, and why."""
+"""Where each release was wrong. A correction has four parts:
+
+- a regular expression, sought in the kind and the question: "simulated --problem sod --n 40";
+- a shell pattern for the path in the answer, as a failing test prints it: "/stability/upwind/*";
+- a regular expression, sought in what the release said there ("." for anything);
+- why that was wrong.
+"""
 
 SOURCES = r"problem=semilinear|source=(sin\(u\)|u\(1-u\))"
 
-CORRECTED = [
+IN_0376391 = [
     (".", "*/effect", "makes short waves decay", "said of short waves what held for long ones"),
     (
         "cfl=(1.5|3)|iterations=1|closure[= ](constant|linear)|leapfrog",
@@ -33,3 +39,7 @@ CORRECTED = [
     ("csv", "*/effect", "[μ₂₃₄]", "Excel garbled it"),
     ("csv", "*/verdict", "[×Δ]", "Excel garbled it"),
 ]
+
+IN_C97051E = []
+
+CORRECTED = {"0376391": IN_0376391, "c97051e": IN_C97051E}

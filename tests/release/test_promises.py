@@ -1,4 +1,4 @@
-"""Release 0376391 is still answered as it was, except where it was wrong."""
+"""Each release is still answered as it was, except where it was wrong."""
 
 import json
 import re
@@ -7,40 +7,53 @@ from pathlib import Path
 
 import pytest
 
+from tests.release.answers import answer
 from tests.release.corrections import CORRECTED
-from tests.release.record import answer
+from tests.release.matching import ANYTHING, TEXT, differences
+from tests.release.questions import ASKED
 
-RECORD = Path(__file__).with_name("0376391.jsonl").read_text("utf-8").splitlines()
-CASES = [json.loads(line) for line in RECORD]
-
-
-def differences(then, now, path=""):
-    """Where `now` is not `then`. It may have keys that `then` has not."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        for key, value in then.items():
-            yield from differences(value, now.get(key, "missing"), f"{path}/{key}")
-    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
-        for index, (old, new) in enumerate(zip(then, now, strict=True)):
-            name = old.get("scheme", index) if isinstance(old, dict) else index
-            yield from differences(old, new, f"{path}/{name}")
-    elif isinstance(then, float) and isinstance(now, float | int):
-        # Another processor rounds otherwise, and an order is a ratio of two small errors.
-        if now != pytest.approx(then, rel=1e-4 if "order" in path else 1e-6, abs=1e-12):
-            yield path, then, now
-    elif then != now:
-        yield path, then, now
+SINGLE_PRECISION = 1e-6  # in which figures hold their numbers
 
 
-@pytest.mark.parametrize(("kind", "question", "then"), CASES, ids=[case[1] for case in CASES])
-def test_the_answer_stands(kind, question, then):
+def recorded(release):
+    lines = Path(__file__).with_name(f"{release}.jsonl").read_text("utf-8").splitlines()
+    return [json.loads(line) for line in lines]
+
+
+CASES = [
+    pytest.param(release, kind, question, then, id=f"{release} {kind} {question}")
+    for release in ASKED
+    for kind, question, then in recorded(release)
+]
+
+
+@pytest.mark.parametrize(("release", "kind", "question", "then"), CASES)
+def test_the_answer_stands(release, kind, question, then):
     allowed = [
         (paths, old)
-        for questions, paths, old, _ in CORRECTED
+        for questions, paths, old, _ in CORRECTED[release]
         if re.search(questions, f"{kind} {question}")
     ]
+    tolerance = {"floor": SINGLE_PRECISION} if kind == "drawn" else {}
     found = [
         (path, was, now)
-        for path, was, now in differences(then, answer(kind, question))
+        for path, was, now in differences(then, answer(kind, question), **tolerance)
         if not any(fnmatchcase(path, paths) and re.search(old, str(was)) for paths, old in allowed)
     ]
     assert found == []
+
+
+@pytest.mark.parametrize("release", ASKED)
+def test_every_question_is_recorded(release):
+    asked = [(kind, question) for kind, listed in ASKED[release].items() for question in listed]
+    assert [(kind, question) for kind, question, _ in recorded(release)] == asked
+
+
+def test_a_record_allows_new_words_and_new_keys_and_nothing_else():
+    then = {"verdict": TEXT, "notes": ANYTHING, "stable": True, "limit": 2.0}
+    now = {"verdict": "Reworded.", "notes": [], "stable": True, "limit": 2.0, "new": 1}
+    assert not list(differences(then, now))
+    for change in ({"verdict": ""}, {"stable": None}, {"limit": 2.00001}, {"limit": None}):
+        assert len(list(differences(then, now | change))) == 1
+    del now["notes"]
+    assert list(differences(then, now)) == [("/notes", ANYTHING, "missing")]
