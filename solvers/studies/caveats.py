@@ -16,6 +16,7 @@ from solvers.runs.freezing import frozen_states
 from solvers.schemes.tableau import Tableau
 from solvers.space.typed.reach import Reach
 from solvers.space.typed.recipe import values_in
+from solvers.studies.consistency import consistency_notes
 from solvers.studies.limits import rounded_down
 from solvers.studies.verdict import Verdict
 
@@ -219,6 +220,7 @@ def caveats(experiment: Experiment, found: Sequence[Verdict]) -> list[str]:
     """Those on the step and on the problem. `instability` has the one on the verdicts."""
     with np.errstate(all="ignore"):
         return [
+            *consistency_notes(experiment),
             *_step(experiment, found),
             *_ends(experiment),
             *_grid(experiment),

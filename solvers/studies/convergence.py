@@ -20,12 +20,12 @@ from solvers.runs.track import NEGATIVE, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.caveats import caveats, instability
+from solvers.studies.consistency import has_no_reference, inconsistency
 from solvers.studies.judgement import unstable_inside
 from solvers.studies.verdict import verdicts
 from solvers.theory.order import (
     closure_cap,
     expected_order,
-    inconsistency,
     ladder_objection,
 )
 
@@ -50,11 +50,22 @@ def rung(experiment: Experiment, level: int) -> Timing:
     return experiment.timing.refined(space**level, time**level)
 
 
+def _by_differences(experiment: Experiment, method: Method) -> bool:
+    """Whether a grid refinement takes a scheme's error as its difference from the next grid."""
+    return experiment.equation.exact is None or has_no_reference(experiment, method)
+
+
+def _has_false_limit(experiment: Experiment, method: Method) -> bool:
+    """Whether a scheme tends to another equation, however the grid and the step are refined."""
+    found = inconsistency(experiment, method)
+    return found is not None and found.held is None
+
+
 def rungs_needed(experiment: Experiment, level: int) -> list[Timing]:
     """The runs that one level's errors come from: its own, then those it is compared with."""
     if experiment.refine == "time":
         return [rung(experiment, k) for k in (level, experiment.levels + 1, experiment.levels + 2)]
-    last = level + (experiment.equation.exact is None)
+    last = level + any(_by_differences(experiment, method) for method in experiment.methods)
     return [rung(experiment, k) for k in range(level, last + 1)]
 
 
@@ -72,7 +83,7 @@ def _target(experiment: Experiment, method: Method, timing: Timing, finer: list[
         # Taking out the finer runs' own leading error keeps it from bending the last order.
         order = _expected(experiment, method)
         return finer[1] + (finer[1] - finer[0]) / (2**order - 1) if order else finer[1]
-    if finer:
+    if _by_differences(experiment, method):
         return finer[0][:, ::2]
     return np.asarray(reference_for(experiment.equation, timing, (timing.steps,)).frames[0])
 
@@ -115,8 +126,14 @@ def _measure(
         experiment.norm
     ]
     by_levels = experiment.equation.exact is None and experiment.refine == "grid"
-    if by_levels and _astray(experiment, tracks[0].frames[0], target):
+    if (
+        by_levels
+        and not has_no_reference(experiment, method)
+        and _astray(experiment, tracks[0].frames[0], target)
+    ):
         return None, "far from the reference"
+    if experiment.refine == "time" and _has_false_limit(experiment, method):
+        return error, "inconsistent"
     return error, "round-off" if error <= _round_off(experiment, timings, target) else None
 
 
@@ -148,7 +165,10 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
         m: ladder_objection(m, experiment.timing, experiment.refine) for m in experiment.methods
     }
     runnable = tuple(method for method, refusal in refusals.items() if refusal is None)
-    expected = {method: _expected(experiment, method) for method in runnable}
+    expected = {
+        method: 0 if _has_false_limit(experiment, method) else _expected(experiment, method)
+        for method in runnable
+    }
     last: dict[Method, float | None] = {}
     equation = experiment.equation
     for level in range(experiment.levels):
@@ -276,9 +296,32 @@ def _rough(equation: Equation) -> str | None:
 
 def _time_notes(experiment: Experiment) -> list[str]:
     notes = ["Δt halves on one grid; errors are against the same scheme at a much finer step."]
+    notes += [
+        f"{method.name} is inconsistent: as Δt falls it tends to the solution of another equation. "
+        "The figures are its distance from that solution, so they give no order."
+        for method in experiment.methods
+        if _has_false_limit(experiment, method)
+    ]
     if any(closure_cap(m, experiment.equation, experiment.closure) for m in experiment.methods):
         notes.append("On a fixed grid the outflow closure limits the order in Δt.")
     return notes
+
+
+def _typed_note(experiment: Experiment, method: Method) -> str | None:
+    """Return how to read the errors of a typed scheme or tableau, if that needs saying."""
+    if inconsistency(experiment, method):
+        return (
+            f"{method.name} is inconsistent, and solves another equation. If its error falls, the "
+            "two solutions happen to meet at this end time: try another."
+        )
+    if has_no_reference(experiment, method):
+        return (
+            f"{method.name} solves another problem, with a constraint, so each of its errors is "
+            "the difference from the next level."
+        )
+    if method.scheme.recipe and not method.scheme.recipe.linear:
+        return "Your scheme is nonlinear, so its expected order is that of its linearisation."
+    return None
 
 
 def _grid_notes(experiment: Experiment) -> list[str]:
@@ -301,16 +344,7 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
     if experiment.richardson != "off" and equation.ends:
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
-    typed = [method for method in experiment.methods if method.scheme.recipe]
-    if typed and inconsistency(typed[0], equation, experiment.timing):
-        notes.append(
-            "Your scheme solves another equation. If its error falls, the two solutions "
-            "happen to meet at this end time: try another."
-        )
-    elif typed and not (typed[0].scheme.recipe and typed[0].scheme.recipe.linear):
-        notes.append(
-            "Your scheme is nonlinear, so its expected order is that of its linearisation."
-        )
+    notes += filter(None, (_typed_note(experiment, method) for method in experiment.methods))
     if any(method.limiter for method in experiment.methods):
         notes.append("A limiter flattens each peak, which costs order, most of all in L∞.")
     if NORMS[experiment.norm].extra_order:

@@ -15,6 +15,7 @@ from solvers.runs.reference import reference_for, times_of
 from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
 from solvers.studies.caveats import caveats, instability
+from solvers.studies.consistency import has_no_reference
 from solvers.studies.onset import Onset, onset, onset_words
 from solvers.studies.verdict import Verdict, verdicts
 
@@ -160,7 +161,8 @@ def simulate(experiment: Experiment, frames: int = 1, *, fast: bool = True) -> S
 def _withheld(experiment: Experiment, results: list[Result]) -> list[str]:
     """Names the errors that a reference run is too coarse to measure."""
     missing: dict[str, list[str]] = {}
-    for result in (r for r in results if r.u is not None):
+    measurable = (r for r in results if not has_no_reference(experiment, r.method))
+    for result in (r for r in measurable if r.u is not None):
         norms = [norm for norm in ("l1", "l2", "linf") if result.errors[norm] is None]
         if norms or result.errors[experiment.norm] is None:
             names = " or ".join(NORMS[norm].name for norm in norms or [experiment.norm])
@@ -194,8 +196,9 @@ def simulate_at(
     for method, track in zip(experiment.methods, tracks, strict=True):
         when = None if track.stopped is None else equation.t_start + track.stopped * timing.dt
         fields = equation.law.fields
+        measured = when is None and not has_no_reference(experiment, method)
         *each, errors = (
-            reference.errors(track.frames[-1], timing, k) if when is None else dict.fromkeys(NORMS)
+            reference.errors(track.frames[-1], timing, k) if measured else dict.fromkeys(NORMS)
             for k in (*range(len(fields) * (len(fields) > 1)), -1)
         )
         results.append(

@@ -17,13 +17,13 @@ from solvers.runs.march import end_states
 from solvers.runs.track import NEGATIVE, Track, stop_message
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
+from solvers.studies.consistency import inconsistency
 from solvers.studies.effect import effect
 from solvers.studies.judgement import Judgement, judge
 from solvers.studies.limits import limit_words, limited_words
 from solvers.theory.gain import is_two_way
 from solvers.theory.matrix import SLACK
 from solvers.theory.model import matrix_size
-from solvers.theory.order import inconsistency
 from solvers.theory.stability import growth_factor
 from solvers.theory.waves import start_gain
 
@@ -116,7 +116,8 @@ class Verdict:
 
     @cached_property
     def _fault(self) -> str | None:
-        return inconsistency(self.method, self.experiment.equation, self.experiment.timing)
+        found = inconsistency(self.experiment, self.method)
+        return str(found) if found else None
 
     @property
     def consistent(self) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import expm
@@ -19,6 +19,11 @@ from solvers.space.system import System
 from solvers.space.timing import Timing
 from solvers.theory.gain import has_region, long_wave_gain, modes_for, roots, step_matrices
 from solvers.theory.modified import TERMS, error_series, modified_equation
+
+ONE_GRID_ONLY = (
+    "it solves the equation with this Δx and Δt alone, as its weights do not follow them; "
+    "write them with dx and dt"
+)
 
 
 def _term_orders(method: Method, frozen: Frozen, time: int) -> dict[int, int]:
@@ -212,45 +217,46 @@ def _boundary_caps(method: Method, equation: Equation, closure: str) -> list[int
     return caps + [3] * (law.order < 2 or staggered)
 
 
-def inconsistency(method: Method, equation: Equation, timing: Timing) -> str | None:
-    """The equation that a scheme really solves, if it is not the one posed."""
+@dataclass(frozen=True)
+class Inconsistency:
+    """Why a scheme does not tend to its PDE as the grid is refined."""
+
+    why: str
+    held: str | None = None  # the ratio that refinement keeps, if another refinement would do
+
+    def __str__(self) -> str:
+        return f"inconsistent{f' at fixed {self.held}' if self.held else ''}: {self.why}"
+
+
+def fourier_inconsistency(method: Method, timing: Timing) -> Inconsistency | None:
+    """Judge a linear scheme for one field with constant coefficients by its modified equation."""
     space, time = timing.ladder_factors("grid")
-    if method.scheme.recipe is None:
-        return (
-            None
-            if method.scheme.time_order(method.knobs)
-            else "inconsistent: its b do not add up to 1"
-        )
-    law = equation.law
-    if law.forced and not (method.scheme.recipe.forced or method.source):
-        return "inconsistent: it leaves out the source; add dt s[j,n]"
-    if derived_order(method, timing.state, space, time) != 0:
+    held, state = "Δt/Δx" if time == 2 else "r", timing.state
+    # The errors of a stiff source begin to fall only once the step resolves it.
+    levels = math.ceil(math.log(max(abs(float(state.matrix(0)[0, 0])), 1), time))
+    resolved = state.refined(space**levels, time**levels)
+    if derived_order(method, resolved, space, time) != 0:
         return None
-    if "x" in law.varies_with:  # frozen, (q u_x)_x and q u_xx + q′u_x differ in their lower terms
-        orders = _term_orders(method, timing.state, time) if law.count == 1 else {}
-        if law.count > 1 or (
-            orders and all(p for m, p in orders.items() if m >= law.order or m == 0)
-        ):
-            return None
-    if timing.state.count > 1:
-        return "inconsistent: its long waves do not tend to those of the equation"
-    mu = modified_equation(method, timing, timing.state)
+    mu = modified_equation(method, timing, state)
     if mu is None:
-        return "inconsistent: it solves no differential equation, as long waves' gain is not near 1"
-    lasting = [m for m, p in _term_orders(method, timing.state, time).items() if not p]
-    if lasting and lasting[0] > 2:
-        held = "Δt/Δx" if time == 2 else "r"
+        return Inconsistency(
+            "it solves no differential equation, as long waves' gain is not near 1"
+        )
+    lasting = [m for m, p in _term_orders(method, resolved, time).items() if not p]
+    posed = {m: float(state.matrix(m)[0, 0]) * timing.dx**m / timing.dt for m in range(TERMS)}
+    if lasting and lasting[0] > 2 and not posed[lasting[0]]:
         term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
-        return f"inconsistent at fixed {held}: a false term, {term}, stays as the grid is refined"
-    posed = {m: float(timing.state.matrix(m)[0, 0]) * timing.dx**m / timing.dt for m in (0, 1, 2)}
-    diffuses = timing.r or 2 in lasting or not (mu[0] or mu[1])
-    solved = {m: mu[m] for m in (0, 1, 2) if m < 2 or diffuses}
+        return Inconsistency(f"a false term, {term}, stays as the grid is refined", held)
+    diffuses = 2 in lasting or not (mu[0] or mu[1])
+    solved = {m: mu[m] for m in posed if m < 2 or posed[m] or (m == 2 and diffuses)}
     digits = 10 if _written(solved, 4) == _written(posed, 4) else 4
     really, meant = _written(solved, digits), _written(posed, digits)
-    return f"inconsistent: at this step it solves {really}, not {meant}"
+    if lasting and all(math.isclose(mu[m], posed[m], rel_tol=1e-9) for m in lasting[:1]):
+        return Inconsistency(ONE_GRID_ONLY, held)
+    return Inconsistency(f"at this step it solves {really}, not {meant}")
 
 
 def _written(mu: dict[int, float], digits: int) -> str:
-    terms = [f"{v:.{digits}g} {('u', 'u_x', 'u_xx')[m]}" for m, v in mu.items() if v]
+    terms = [f"{v:.{digits}g} u{'_' * bool(m)}{'x' * m}" for m, v in mu.items() if v]
     terms = [re.sub(r"^(-?)1 ", r"\1", term) for term in terms]
     return "u_t = " + (" + ".join(terms).replace("+ -", "- ").replace("-", "−") or "0")
