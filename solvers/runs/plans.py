@@ -10,7 +10,7 @@ from solvers.cache import cached
 from solvers.errors import SettingError
 from solvers.formula import Formula
 from solvers.formula.algebra import minus, terms, times, total
-from solvers.formula.tree import name, number, substitute
+from solvers.formula.tree import name, number, substitute, walk
 from solvers.problems.calculus import dx, order_of
 from solvers.problems.eigenvalues import eigenvalues_of
 from solvers.problems.equation import Equation
@@ -20,6 +20,7 @@ from solvers.runs.course import CELLS, value_range
 from solvers.runs.effort import march_seconds
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
+from solvers.runs.jumps import Feature, jumps_to_shift, shifts
 from solvers.schemes import SCHEMES
 from solvers.schemes.classical import rk4_step
 from solvers.schemes.method import Method
@@ -69,6 +70,7 @@ class Plan:
     time: int
     ratio: int  # from one level to the next
     monotone: bool = False  # sure to find the entropy solution
+    jumps: tuple[Feature, ...] = ()  # between the user's grid points, or within a step
 
     @property
     def smears(self) -> bool:
@@ -82,9 +84,14 @@ class Plan:
         faster = more if self.monotone and self.timing.r and level > 0 else 1
         return round(self.space * more), self.time * more * faster
 
+    def shifts(self, fine: Timing) -> list[tuple[float, float]]:
+        """Return the shifts of the jumps, and their weights, whose runs make up one level."""
+        stage = GAMMA if self.method.scheme is STIFF else 0.5
+        return shifts(self.jumps, self.equation, fine, stage)
+
     def seconds(self, level: int) -> float:
         fine = self.timing.refined(*self.factors(level))
-        return march_seconds([self.method], self.equation, fine, 1)
+        return len(self.shifts(fine)) * march_seconds([self.method], self.equation, fine, 1)
 
 
 def _ratio(equation: Equation, n: int) -> int:
@@ -140,6 +147,12 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
     )
     growth = float(max(state.growth(2 * np.pi / timing.n) for state in states))
     jump = roughness(equation) == "a jump"
+    jumps = jumps_to_shift(equation, timing)
+    # Across a jump in a flux's coefficient, a wide stencil is only of first order.
+    in_flux = {
+        n for (chain, *_), a in law.coefficients.items() if "half" in chain for n in walk(a.tree)
+    }
+    layered = any(own.along == "x" and own.function in in_flux for own in jumps)
     # Steps to each of the user's, at level −1, that the data and a growing source need.
     least = max(4 * in_time if in_time > 1 else 0, 8 * growth)
 
@@ -147,12 +160,14 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
         factor = max(factor, 2 * math.ceil(16 / timing.n), 2 * in_space)
         factor = factor if ratio == 2 else 3 * (factor // 3 | 1)
         monotone = not scheme.method_of_lines
-        method = Method(scheme, Knobs(limiter="van-leer"), "central2" if monotone else "central4")
+        method = Method(
+            scheme, Knobs(limiter="van-leer"), "central2" if monotone or layered else "central4"
+        )
         time = math.ceil(max(factor * substeps, least, fixed)) or 1
         if monotone:
             time = max(time, math.ceil(factor * substeps + 2.5 * r * ratio * factor**2 + fixed))
         solved = (_conserving(equation) or equation) if monotone else _freed(equation)
-        return Plan(method, solved, timing, factor, time, ratio, monotone)
+        return Plan(method, solved, timing, factor, time, ratio, monotone, jumps)
 
     # Enough steps for the shortest waves to die out, which Crank–Nicolson is slow to do.
     substeps = max(c, math.sqrt(30 * r / steps), 100 / steps)
@@ -184,4 +199,5 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
         found.insert(0 if fronts and c > 16 * r else len(found), monotone)
     # The first is the user's to wait for, unless stiff or fine data has made it far longer.
     usual = 400 * max(c, 1) * march_seconds([found[0].method], equation, timing, 1)
-    return tuple(p for p in found if p.seconds(0) <= max(ALLOWANCE, usual))
+    runs = len(found[0].shifts(timing))
+    return tuple(p for p in found if p.seconds(0) <= max(ALLOWANCE, runs * usual))

@@ -15,10 +15,11 @@ from solvers.problems.exact.typed import Typed
 from solvers.problems.law import Law
 from solvers.problems.resolution import mean_level, roughness
 from solvers.problems.survey import require_finite, survey
-from solvers.runs.course import course, fate
+from solvers.runs.course import course, fate, solution_scales
+from solvers.runs.jumps import shifted
 from solvers.runs.march import march
 from solvers.runs.plans import ALLOWANCE, Plan, plans
-from solvers.runs.track import stop_message
+from solvers.runs.track import DIVERGED, Track, stop_message
 from solvers.space.timing import Timing
 
 SURE = 0.15  # the largest share of an error that the reference's own may be
@@ -74,6 +75,22 @@ class _Level:
     rise: Array  # at the end: how far each is from the values a few fine cells to either side
 
 
+def _run(plan: Plan, fine: Timing, steps: Array, start: Array | None) -> Track:
+    """Return a plan's run on one grid: the mean over shifts of its jumps, if it has any."""
+    if not plan.jumps:
+        return march([plan.method], plan.equation, fine, "one-sided", steps, start=start)[0]
+    limit, parts = DIVERGED * float(solution_scales(plan.equation, fine.n).max()), []
+    for shift, weight in plan.shifts(fine):
+        equation = shifted(plan.equation, plan.jumps, fine, shift)
+        (track,) = march(
+            [plan.method], equation, fine, "one-sided", steps, start=start, limit=limit
+        )
+        if track.stopped is not None:
+            return track
+        parts.append(weight * track.frames)
+    return replace(track, frames=np.sum(parts, axis=0))
+
+
 @cached
 def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> _Level | str:
     """One run of a plan, or why there is none."""
@@ -83,7 +100,7 @@ def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> _Level | str:
     try:
         with np.errstate(all="ignore"):
             start = mean_level(equation, fine.n) if roughness(equation) == "a jump" else None
-        (track,) = march([plan.method], equation, fine, "one-sided", at, start=start)
+        track = _run(plan, fine, at, start)
     except SettingError as error:
         return f"on its finer grid, {error.setting} {error.reason}"
     if track.stopped is not None:
@@ -99,6 +116,13 @@ def _level(plan: Plan, level: int, steps: tuple[int, ...]) -> _Level | str:
     sides = (np.abs(wide[:, k : k + last.shape[1]] - last)[:, ::space] for k in (0, 2 * span))
     rise = 2 * np.minimum(*sides)
     return _Level(track.frames[..., ::space].copy(), rise)
+
+
+def _diffuses_jumps(plan: Plan) -> bool:
+    """Whether diffusion leaves no jump in the solution: the cell Péclet number is at most 2."""
+    law, timing = plan.equation.law, plan.timing
+    linear_diffusion = law.count == 1 and law.entry(2).names <= {"x", "t"} and timing.r > 0
+    return linear_diffusion and not plan.monotone and timing.cfl <= 2 * timing.r
 
 
 @np.errstate(all="ignore")  # a coarser run that failed counts as infinitely far
@@ -126,7 +150,7 @@ def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
         found.rise
         * (found.rise > (0.85 if plan.smears else 0.6) * coarser)
         * (found.rise > 0.02 * np.ptp(fine))
-        * rough
+        * (rough and not _diffuses_jumps(plan))
     )
     if not plan.smears:  # a shock is so thin that such a point lies on it, and takes its mean
         inside *= ~(np.abs(fine - second) + np.abs(second - first) < 0.02 * found.rise)

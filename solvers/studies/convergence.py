@@ -14,6 +14,7 @@ from solvers.norms import NORMS, error_norms
 from solvers.problems.equation import Equation
 from solvers.problems.resolution import roughness
 from solvers.runs.course import solution_scales
+from solvers.runs.jumps import Feature, in_equation, in_initial_condition
 from solvers.runs.march import end_states
 from solvers.runs.reference import errors_between, reference_for, why_no_solution
 from solvers.runs.track import NEGATIVE, Track
@@ -42,6 +43,16 @@ COLUMNS = [
     "steps",
     "stable",
 ]
+UNMEASURED = "no reference"
+ERRATIC = "erratic"
+GAPS = {
+    "far from the reference": (
+        "Where a run is far from the reference, it is near the next level but not near the "
+        "solution, so that difference is not shown as its error."
+    ),
+    UNMEASURED: "Where there is no reference, no affordable run is accurate enough to be one.",
+    ERRATIC: "Where an error is erratic, it is true, but its ratio to the last is no order.",
+}
 Row = dict[str, Any]
 
 
@@ -52,7 +63,20 @@ def rung(experiment: Experiment, level: int) -> Timing:
 
 def _by_differences(experiment: Experiment, method: Method) -> bool:
     """Whether a grid refinement takes a scheme's error as its difference from the next grid."""
-    return experiment.equation.exact is None or has_no_reference(experiment, method)
+    if has_no_reference(experiment, method):
+        return True
+    return experiment.equation.exact is None and not _misplaced(experiment)
+
+
+def _misplaced(experiment: Experiment) -> Feature | None:
+    """Return a jump or a corner between grid points, on whose wrong place two grids may agree."""
+    equation, timing = experiment.equation, experiment.timing
+    if equation.exact is not None or experiment.refine == "time":
+        return None
+    # Without diffusion an initial jump stays sharp, and every grid smears it differently.
+    initial = in_initial_condition(equation, timing) if timing.r else []
+    found = (own for own in (*in_equation(equation, timing), *initial) if own.off_grid)
+    return max(found, key=lambda feature: feature.is_jump, default=None)
 
 
 def _has_false_limit(experiment: Experiment, method: Method) -> bool:
@@ -112,6 +136,18 @@ def _astray(experiment: Experiment, u: Array, finer: Array) -> bool:
     return bool(true > 6 * timing.dx * max(gap[::stride].sum(), gap.sum() / stride))
 
 
+def _against_reference(
+    experiment: Experiment, timing: Timing, u: Array
+) -> tuple[float | None, str | None]:
+    """Return the error that `run` shows on one grid, or else the reason that it shows none."""
+    reference = reference_for(experiment.equation, timing, (timing.steps,), [u], experiment.norm)
+    error = reference.errors(u, timing)[experiment.norm]
+    if error is None:
+        return None, UNMEASURED
+    at_round_off = error <= _round_off(experiment, [timing], reference.frames[0])
+    return error, "round-off" if at_round_off else None
+
+
 def _measure(
     experiment: Experiment, method: Method, timings: list[Timing], tracks: list[Track]
 ) -> tuple[float | None, str | None]:
@@ -119,6 +155,8 @@ def _measure(
     timing, failure = timings[0], tracks[0].failure or ""
     if tracks[0].stopped is not None:
         return None, NEGATIVE if NEGATIVE in failure else "solve failed" if failure else "diverged"
+    if _misplaced(experiment) and not _by_differences(experiment, method):
+        return _against_reference(experiment, timing, tracks[0].frames[0])
     if any(track.stopped is not None for track in tracks):
         return None, "finer run diverged"
     target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
@@ -159,6 +197,11 @@ def _unstable(experiment: Experiment, level: int) -> set[Method]:
         return set()
 
 
+def _is_erratic(experiment: Experiment, order: float, expected: float | None) -> bool:
+    """Whether an order tells only where a jump falls: it is negative, or well above theory's."""
+    return bool(_misplaced(experiment)) and not -0.1 <= order <= (expected or 2) + 0.5
+
+
 def ladder(experiment: Experiment) -> Iterator[list[Row]]:
     """The table's rows, a level at a time. Each level is computed when it is asked for."""
     refusals = {
@@ -193,6 +236,8 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
                     order = math.log2(before / error)
                     if order < 0 and method in unstable:
                         order, note = None, "unstable"
+                    elif _is_erratic(experiment, order, expected[method]):
+                        order, note = None, ERRATIC
             rows.append(
                 {
                     "scheme": method.scheme.id,
@@ -252,12 +297,8 @@ def gap_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
     """Why some errors are missing."""
     if reason := _no_solution(experiment):
         return [f"No error is shown, because {reason}."]
-    if any(row["note"] == "far from the reference" for rows in levels for row in rows):
-        return [
-            "Where a run is far from the reference, it is near the next level but not near the "
-            "solution, so that difference is not shown as its error."
-        ]
-    return []
+    found = {row["note"] for rows in levels for row in rows}
+    return [sentence for note, sentence in GAPS.items() if note in found]
 
 
 def ladder_notes(experiment: Experiment, levels: list[list[Row]]) -> list[str]:
@@ -336,7 +377,15 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("With so high a derivative, an explicit scheme may not survive that.")
     elif experiment.timing.r and not by_r:
         notes.append("That doubles r, which an explicit scheme may not survive.")
-    if equation.exact is None:
+    if feature := _misplaced(experiment):
+        kind = "jump" if feature.is_jump else "sharp bend"
+        between = "grid points" if feature.along == "x" else "time levels"
+        notes.append(
+            f"No exact solution, and a {kind} at {feature.along} = {feature.at:.4g} lies between "
+            f"{between}, so two levels may agree by chance: errors are against reference runs. "
+            f"They vary with where the {kind} falls, and orders are steady only if it is on one."
+        )
+    elif equation.exact is None:
         notes.append("No exact solution: each error is the difference from the next level.")
     if rough := _rough(equation):
         notes.append(f"The data has {rough}; the expected orders hold only for smooth data.")
