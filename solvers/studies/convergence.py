@@ -352,8 +352,8 @@ def _typed_note(experiment: Experiment, method: Method) -> str | None:
     """Return how to read the errors of a typed scheme or tableau, if that needs saying."""
     if inconsistency(experiment, method):
         return (
-            f"{method.name} is inconsistent, and solves another equation. If its error falls, the "
-            "two solutions happen to meet at this end time: try another."
+            f"{method.name} is inconsistent: refined so, it solves another equation. If its error "
+            "falls, the two solutions happen to meet at this end time: try another."
         )
     if has_no_reference(experiment, method):
         return (
@@ -393,7 +393,8 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("With no diffusion a shock may form; the expected orders hold until it does.")
     if experiment.richardson != "off" and equation.ends:
         notes.append("Extrapolation cannot cancel errors made at the ends, so it may fall short.")
-    notes += filter(None, (_typed_note(experiment, method) for method in experiment.methods))
+    typed_notes = (_typed_note(experiment, method.plain) for method in experiment.methods)
+    notes += filter(None, dict.fromkeys(typed_notes))
     if any(method.limiter for method in experiment.methods):
         notes.append("A limiter flattens each peak, which costs order, most of all in L∞.")
     if NORMS[experiment.norm].extra_order:

@@ -244,16 +244,18 @@ def fourier_inconsistency(method: Method, timing: Timing) -> Inconsistency | Non
         )
     lasting = [m for m, p in _term_orders(method, resolved, time).items() if not p]
     posed = {m: float(state.matrix(m)[0, 0]) * timing.dx**m / timing.dt for m in range(TERMS)}
+    other_way = derived_order(method, resolved, space, 4 if time == 2 else 2)
+    condition = held if other_way != 0 else None
     if lasting and lasting[0] > 2 and not posed[lasting[0]]:
         term = f"{mu[lasting[0]]:.3g} u_{'x' * lasting[0]}".replace("-", "−", mu[lasting[0]] < 0)
-        return Inconsistency(f"a false term, {term}, stays as the grid is refined", held)
+        return Inconsistency(f"a false term, {term}, stays as the grid is refined", condition)
     diffuses = 2 in lasting or not (mu[0] or mu[1])
     solved = {m: mu[m] for m in posed if m < 2 or posed[m] or (m == 2 and diffuses)}
     digits = 10 if _written(solved, 4) == _written(posed, 4) else 4
     really, meant = _written(solved, digits), _written(posed, digits)
     if lasting and all(math.isclose(mu[m], posed[m], rel_tol=1e-9) for m in lasting[:1]):
         return Inconsistency(ONE_GRID_ONLY, held)
-    return Inconsistency(f"at this step it solves {really}, not {meant}")
+    return Inconsistency(f"at this step it solves {really}, not {meant}", condition)
 
 
 def _written(mu: dict[int, float], digits: int) -> str:

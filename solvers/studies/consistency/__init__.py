@@ -19,7 +19,7 @@ from solvers.studies.consistency.constraint import Violation, violation, without
 from solvers.studies.consistency.probe import Patch
 from solvers.studies.consistency.solved_equation import solved_equation
 from solvers.studies.consistency.text import equation_text
-from solvers.studies.consistency.truncation import Refinement, smooth_states
+from solvers.studies.consistency.truncation import Limit, Refinement, smooth_states
 from solvers.theory.order import ONE_GRID_ONLY, Inconsistency, fourier_inconsistency
 
 # A Courant or diffusion number at which no wrong weight is right by chance, as c² is for c at 1.
@@ -53,14 +53,18 @@ def _fits_own_grid(refinement: Refinement, dx: float, dt: float) -> bool:
 
 
 @cached
+def _limit(refinement: Refinement) -> Limit | None:
+    return refinement.limit()
+
+
 def _converges(refinement: Refinement) -> bool:
-    limit = refinement.limit()
+    limit = _limit(refinement)
     return limit is None or limit.vanishes
 
 
 @cached
 def _what_it_solves(refinement: Refinement) -> str:
-    limit = refinement.limit()
+    limit = _limit(refinement)
     assert limit is not None
     return solved_equation(refinement, limit)
 

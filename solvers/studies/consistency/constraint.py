@@ -16,7 +16,7 @@ from solvers.formula.tree import ONE, ZERO, Node, replaced, walk
 from solvers.problems.equation import Equation
 from solvers.problems.survey import survey
 from solvers.runs.course import CELLS as PILOT_CELLS
-from solvers.runs.course import Course, course, pilot, value_range
+from solvers.runs.course import Course, course, keeps_to_its_data, pilot, value_range
 from solvers.space.typed.recipe import Recipe, values_in
 from solvers.studies.consistency.probe import SURVEY_CELLS, Patch, Probe
 
@@ -26,7 +26,7 @@ MOVED = 1e-7  # of a component's scale: far more than such a step moves it
 # The level states that are tried, in half-widths of the solution's range from its middle.
 LEVELS = (0.0, -0.6, 0.6, -1.0, 1.0, -3.0, 3.0)
 TOUCHING = 1e-5  # of a component's scale: a solution that rests on a bound may cross it by this
-PERSISTS = 0.7  # a pilot run's false overshoot falls by more than this when its cells are halved
+AGREEMENT = 0.3  # of two pilot runs: a false overshoot changes by more when the cells are halved
 
 
 def _branches(node: Node) -> tuple[Node, ...]:
@@ -102,6 +102,9 @@ class Violation:
 
 def _deepest(recipe: Recipe, free: Recipe, equation: Equation, solution: Course) -> Violation:
     shown, x, frames = len(equation.law.shown), solution.x[1:-1], solution.frames[..., 1:-1]
+    if keeps_to_its_data(equation):  # so whatever leaves that range is the pilot's own error
+        given = np.r_[solution.frames[0, 0], *value_range(equation, SURVEY_CELLS)]
+        frames = frames.clip(given.min(), given.max())
     patch = Patch(float(x[0]), float(x[1] - x[0]) * len(x), len(x))
     bounded, unbounded = (_instant_step(scheme, equation, patch) for scheme in (recipe, free))
     pairs = zip(frames, solution.times, strict=True)
@@ -126,4 +129,4 @@ def violation(recipe: Recipe, equation: Equation) -> Violation | None:
     if equation.exact is not None and not equation.warnings:
         return found
     finer = _deepest(recipe, free, equation, pilot(equation, 2 * PILOT_CELLS))
-    return finer if finer.depth > PERSISTS * found.depth else None
+    return finer if abs(finer.depth - found.depth) < AGREEMENT * finer.depth else None

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from layouts.views.lab.notes import run_notes
 from solvers.experiment import Experiment
 from solvers.schemes.typed.examples import EXAMPLES
+from solvers.studies.convergence import ladder, ladder_notes
 from thetalab import converge, simulate, stability
 
 OLD = "u[j,n+1] = u[j,n]"
@@ -123,6 +125,10 @@ def test_an_inconsistent_scheme_is_told_what_it_solves(settings, stencil, solved
         # A bound that the true solution obeys only limits the scheme's overshoots.
         (SQUARE, f"u[j,n+1] = min(1, max(0, {LAX_WENDROFF}))"),
         ({"problem": "heat"}, f"u[j,n+1] = min(1.001, u[j,n] + r{SECOND})"),
+        (
+            CURRENT | {"initial": "exp(-900(x-0.5)^2)", "t_end": 1},
+            f"u[j,n+1] = max(0, {LAX_WENDROFF})",
+        ),
         (PUT, f"V[j,n+1] = max(0, {EUROPEAN})"),
     ],
 )
@@ -164,3 +170,18 @@ def test_a_constrained_scheme_is_refined_against_itself():
     runs = [obstacle_problem(10 << k, 40 << 2 * k) for k in range(3)]
     assert_allclose(table["error"], [np.abs(runs[k] - runs[k + 1][::2]).max() for k in (0, 1)])
     assert "solves another problem" in " ".join(table.attrs["notes"])
+
+
+def test_a_conditionally_consistent_scheme_converges_when_only_the_step_falls():
+    stencil = EXAMPLES["DuFort–Frankel"][0] + " - c(u[j+1,n] - u[j-1,n])"
+    experiment = Experiment(nu=0.01, n=40, cfl=0.2, t_end=0.2, stencil=stencil)
+    assert "inconsistent at fixed Δt/Δx" in " ".join(simulate(experiment).notes)
+    in_time = converge(experiment.replace(refine="time"))
+    assert in_time["order"].iloc[-1] == pytest.approx(2, abs=0.1)
+
+
+@pytest.mark.parametrize("refine", ["grid", "time"])
+def test_the_page_says_it_under_the_player_and_under_the_table(refine):
+    experiment = Experiment(stencil=HALF_SPEED, n=20, levels=2, refine=refine)
+    assert "inconsistent" in str(run_notes(simulate(experiment)))
+    assert "inconsistent" in " ".join(ladder_notes(experiment, list(ladder(experiment))))
