@@ -55,7 +55,7 @@ class ImplicitSolver:
     def _residual(self, v: Array, known: Array, h: Scalar, t: float) -> Array:
         residual = h * self.operator(v, t)
         if len(self._still):
-            residual[self._still] = 0
+            residual[..., self._still, :] = 0
         residual += known
         if self.ends.imposed:
             self.ends.impose_from(residual, v, t)
