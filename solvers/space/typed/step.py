@@ -11,6 +11,7 @@ from solvers.formula.evaluation import evaluator
 from solvers.formula.tree import Node
 from solvers.problems.ends import Condition, End
 from solvers.problems.equation import Equation
+from solvers.space.typed.outgoing import Outgoing
 from solvers.space.typed.probing import Prober
 from solvers.space.typed.reach import PAD, Reach
 from solvers.space.typed.recipe import Block, Recipe, leaves, values_in
@@ -44,6 +45,9 @@ class TypedStep:
         self._affine = all(is_affine(f.tree, f.names - {"x", "t"}) for f in coupled)
         self._steady = not any("t" in f.slope(w).names for f in coupled for w in f.names - {"t"})
         self.u, self.t = np.empty(0), 0.0
+        on_faces = np.array([recipe.slots[slot].half for slot in recipe.new])
+        lets_out = any(end.open for end in equation.ends) and 0 < on_faces.sum() < len(on_faces)
+        self._outgoing = Outgoing(equation, n, dt, on_faces) if lets_out else None
 
     def _read(self, trees: Sequence[Node], target: int, span: range) -> list[Any]:
         """The trees' values at those indices of an array."""
@@ -113,19 +117,37 @@ class TypedStep:
                     given = sum(w * (way * self.dx) ** m * data[m] for m, w in row.known.items())
                     array[..., edge - way * depth] = inner + given
 
-    def _settle(self, slots: Sequence[int], implicit: bool = False) -> None:
+    def _fill(self, slot: int, implicit: bool, again: bool) -> None:
+        """Step the points of an array that neither its statement nor a condition gives."""
+        own, array, filled = self.recipe.slots[slot], self._inside(slot), self.reach.filled[slot]
+        field, outgoing = own.field or 0, self._outgoing if slot in self.recipe.new else None
+        share = own.time - self.recipe.slots[self.recipe.given[0][field]].time
+        at_ends = {0: self.equation.ends[0], self.n: self.equation.ends[1]} if not own.half else {}
+        opened = [i for i in filled if outgoing and i in at_ends and at_ends[i].open]
+        beside = [i for i in filled if outgoing and i not in at_ends and not implicit]
+        if rest := [i for i in filled if i not in opened + beside]:
+            spare = self.fallback(self.u, self._state(1.0), self.t, implicit)
+            before = self.u[..., field, rest]
+            array[..., rest] = before + share * (spare[..., field, rest] - before)
+        # Only where several fields on the points share the waves does a second pass learn more.
+        if outgoing is None or (again and (~outgoing.on_faces).sum() == 1):
+            return
+        halfway = own.time - share / 2
+        middle, t = self._state(halfway), self.t + halfway * self.dt
+        middle[..., field, :] = self.u[..., field, :]  # its new level is not yet whole
+        for index in () if again else beside:  # once, from the levels that the statement read
+            change = outgoing.change_beside(middle, t, field, index)
+            array[..., index] = self.u[..., field, index] + change
+        for index in opened:
+            change = outgoing.change_at(at_ends[index], self.u, self._state(own.time), middle, t)
+            array[..., index] = self.u[..., field, index] + change[..., field]
+
+    def _settle(self, slots: Sequence[int], implicit: bool = False, again: bool = False) -> None:
         """The points that the statement leaves: by the fallback, the conditions, and the rules."""
         for slot in slots:
-            own, array, filled = (
-                self.recipe.slots[slot],
-                self._inside(slot),
-                self.reach.filled[slot],
-            )
-            if filled:
-                spare = self.fallback(self.u, self._state(1.0), self.t, implicit)
-                before = self.u[..., own.field, filled]
-                share = own.time - self.recipe.slots[self.recipe.given[0][own.field or 0]].time
-                array[..., filled] = before + share * (spare[..., own.field, filled] - before)
+            own, array = self.recipe.slots[slot], self._inside(slot)
+            if self.reach.filled[slot]:
+                self._fill(slot, implicit, again)
             for index in self.reach.held[slot]:
                 end = self.equation.ends[index > 0]
                 array[..., index] = self._data(end, end.given(0)[own.field or 0], own.time)
@@ -214,7 +236,7 @@ class TypedStep:
             explicit = block.solved is not None and positions.isdisjoint(block.slots)
             (self._explicit if explicit else self._implicit)(block)
         if len(recipe.new) > 1 and not (recipe.implicit or recipe.differenced):
-            self._settle(recipe.new)  # at a wall, each field's fallback reads the others
+            self._settle(recipe.new, again=True)  # each field's fallback may read the others
 
         def level_of(slots: Sequence[int]) -> Array:
             return np.stack([self._inside(slot) for slot in slots], axis=-2)
