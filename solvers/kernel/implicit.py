@@ -65,6 +65,9 @@ class TracedSolver(ImplicitSolver):
         self.tape.renewals += [] if self.linear else [renewed]
         return lambda level: solved(self.tape, factors, level, tables)
 
+    def _by_continuation(self, known: Array, h: Scalar, t: float, start: Array) -> Array:
+        raise Untraced("the first matrix is singular, and only NumPy can lengthen the step from 0")
+
     def _newton(self, known: Array, h: Scalar, t: float, start: Array) -> Array:
         """With the factors that it has. If that is too slow, the kernel asks for new ones."""
         tape, solve = self.tape, self._factored(start, h, t)

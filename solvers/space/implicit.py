@@ -1,12 +1,14 @@
 """Solves v = known + h L(v, t): by one banded solve when L is linear, else by Newton."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.formula.algebra import is_affine
 from solvers.space.banded import Solve, StepFailure
+from solvers.space.continuation import NO_CONVERGENCE, continued
 from solvers.space.jacobian import Jacobian
 
 MAX_ITERATIONS = 40
@@ -31,7 +33,9 @@ class ImplicitSolver:
     def solve(self, known: Array, h: Scalar, t: float, start: Array) -> Array:
         """It is called with one h throughout, so the factors can be kept."""
         if not self.linear:
-            return self._newton(known, h, t, start)
+            with suppress(StepFailure):
+                return self._newton(known, h, t, start)
+            return self._by_continuation(known, h, t, start)
         if self.forced:
             forcing = self.operator(np.zeros_like(known), t)
             forcing[..., self._still, :] = 0
@@ -88,4 +92,15 @@ class ImplicitSolver:
                 if rate > 1 and not fresh:  # stale factors made it worse
                     v -= change
             last = size
-        raise StepFailure("Newton's iteration did not converge; take a smaller step")
+        raise StepFailure(NO_CONVERGENCE)
+
+    def _by_continuation(self, known: Array, h: Scalar, t: float, start: Array) -> Array:
+        """Lengthen the time step from 0, so that the root found is the one that joins `start`."""
+
+        def correction(v: Array, fraction: float) -> Array:
+            residual = self._residual(v, start + fraction * (known - start), fraction * h, t)
+            return self.jacobian.factor(v, fraction * h, t)(residual)
+
+        self._solve, self._increments, first = None, [], start.copy()
+        self.ends.impose_given(first, t)
+        return continued(correction, first)

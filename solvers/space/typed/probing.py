@@ -4,9 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.arrays import Array
+from solvers.arrays import Array, Scalar
 from solvers.space.banded import Pattern, Solve, StepFailure
+from solvers.space.continuation import AT_THE_END, continued
 from solvers.space.jacobian import colours_of
+
+MAX_ITERATIONS = 30
 
 
 class Prober:
@@ -45,14 +48,27 @@ class Prober:
             raise StepFailure("a coefficient of the scheme is not finite")
         return self._pattern.factor(slopes[self._read])
 
-    def root(self, residual: Callable[[Array], Array], v: Array) -> Array:
-        for _ in range(30):
-            at = residual(v)
-            if self._solve is None or not self.steady:
-                self._solve = self._factor(residual, v, at)
-            by_point = at.swapaxes(-1, -2)
-            change = self._solve(by_point.reshape(*v.shape[:-2], -1).copy()).reshape(by_point.shape)
-            v = v - change.swapaxes(-1, -2)
-            if self.affine or np.abs(change).max() <= 1e-11 * np.abs(v).max():
+    def _correction(self, residual: Callable[[Array], Array], v: Array, aim: Scalar = 0.0) -> Array:
+        """Return Newton's correction to v, towards a residual of `aim`."""
+        at = residual(v)
+        if self._solve is None or not self.steady:
+            self._solve = self._factor(residual, v, at)
+        by_point = (aim - at).swapaxes(-1, -2)
+        change = self._solve(by_point.reshape(*v.shape[:-2], -1).copy()).reshape(by_point.shape)
+        return change.swapaxes(-1, -2)
+
+    def root(self, residual: Callable[[Array], Array], guess: Array) -> Array:
+        """Return the root by Newton's iteration, or else by removing the residual in parts."""
+        v = guess
+        for iteration in range(MAX_ITERATIONS):
+            try:
+                change = self._correction(residual, v)
+            except StepFailure:
+                if not iteration:  # the fault is the scheme's, and not that of a wild iterate
+                    raise
+                break
+            v = v + change
+            if self.affine or np.abs(change).max() <= AT_THE_END * np.abs(v).max():
                 return v
-        raise StepFailure("Newton's iteration did not converge; take a smaller step")
+        whole = residual(guess)
+        return continued(lambda v, done: self._correction(residual, v, (1 - done) * whole), guess)
