@@ -8,11 +8,12 @@ import numpy as np
 
 from solvers.arrays import Array, Scalar
 from solvers.formula import Formula
+from solvers.formula.evaluation import Values
+from solvers.formula.tree import Node
 from solvers.kernel.implicit import TracedSolver
 from solvers.kernel.tape import Tape, Term, Untraced
 from solvers.kernel.trees import Trees
 from solvers.space.closures import CLOSURES
-from solvers.space.direct import across_trees
 from solvers.space.ends import Ends, Tabulated
 from solvers.space.grid import Grid
 from solvers.space.implicit import ImplicitSolver
@@ -111,11 +112,8 @@ class TracedGrid(Grid):
                 moved[k, i] = held if beyond else tape.read(buffer, place, cells)
         return moved
 
-    def across(
-        self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
-    ) -> Array:
-        values = self._states(left, centre, right, t, places)
-        return np.array(self._trees.rows(across_trees(self.law), values, hash(places)), object)
+    def _evaluated(self, trees: list[Node], values: Values, places: Places, like: Array) -> Array:
+        return np.array(self._trees.rows(trees, values, hash(places)), object)
 
     @cached_property
     def _diffusion(self) -> Callable[[Array, float], Array]:  # type: ignore[override]

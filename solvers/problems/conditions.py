@@ -1,6 +1,7 @@
 """Reads what is typed for one end, and solves each condition for what it gives."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import sqrtm
@@ -48,8 +49,19 @@ def read_conditions(text: str, end: End, names: Names, reading: Reading) -> End:
         if not differenced(reading.rates[of]) and of in names.fields
     }
     solved: dict[str, Node] = {}
-    for typed in typed_sides(text, names):
-        left, right = (expanded(substitute(names.worked_out(side), plain)) for side in typed)
+    sides = [
+        [expanded(substitute(names.worked_out(side), plain)) for side in typed]
+        for typed in typed_sides(text, names)
+    ]
+    # In D u_x = u v_x beside v = 1, the condition is for u: v has one of its own.
+    fields_in = ({w.partition("'")[0] for w in minus(*pair).names - {"x", "t"}} for pair in sides)
+    settled = {field for fields in fields_in if len(fields) == 1 for field in fields}
+
+    def precedence(word: str, left: Node) -> tuple[int, ...]:
+        wants_one = jet_order(word) > 0 and word.partition("'")[0] not in settled
+        return word in of_rate, jet_order(word), wants_one, word in left.names
+
+    for left, right in sides:
         residual = simplified(substitute(minus(left, right), solved))
         words = sorted(residual.names - {"x", "t"})
         stray = [w for w in words if w.partition("'")[0] not in reading.places]
@@ -57,7 +69,7 @@ def read_conditions(text: str, end: End, names: Names, reading: Reading) -> End:
             raise InputError("a condition may hold one field's rate, and no mixed derivative")
         if not words:
             raise InputError("a condition holds no field, or says again what another says")
-        subject = max(words, key=lambda w: (w in of_rate, jet_order(w), w in left.names))
+        subject = max(words, key=partial(precedence, left=left))
         if jet_order(subject) >= HIGHEST:
             raise InputError(f"a condition may hold derivatives up to order {HIGHEST - 1}")
         value = solved_for(residual, subject)
@@ -120,11 +132,16 @@ def with_velocities(end: End, law: Law) -> End:
 
 
 def limit_on_axis(end: End, equation: Equation) -> tuple[Node, ...]:
-    """The rates just beside a singular end, where u_x is that small distance times u_xx."""
+    """Return each component's right-hand side at a singular boundary."""
+    return tuple(beside_axis(end, equation, rate) for rate in equation.law.rates)
+
+
+def beside_axis(end: End, equation: Equation, tree: Node) -> Node:
+    """Return a tree just beside an axis, where u_x is that small distance times u_xx."""
     gap = end.inward * max(1e-9 * abs(end.x), 1e-14 * equation.length)
     gap = (end.x + gap) - end.x
     near = {"x": number(end.x + gap)}
     for k in end.given(1):
         word = equation.law.names[k]
         near[jet(word, 1)] = times(number(gap), name(jet(word, 2)))
-    return tuple(simplified(substitute(expanded(rate), near)) for rate in equation.law.rates)
+    return simplified(substitute(expanded(tree), near))

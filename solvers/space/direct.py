@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.formula.algebra import minus, over, rebuilt, terms, times, total
+from solvers.formula.algebra import minus, over, plus, rebuilt, terms, times, total
 from solvers.formula.evaluation import Values, evaluator
-from solvers.formula.tree import ZERO, Node, fold, name, substitute
+from solvers.formula.tree import ZERO, Node, fold, name, number, substitute
 from solvers.problems.calculus import order_of
 from solvers.problems.equation import Equation
-from solvers.problems.law import Law
+from solvers.space.fluxes import half_cell_fluxes
 from solvers.space.godunov import Godunov
 from solvers.space.operator import Operator
 from solvers.space.system import Places, System
@@ -21,8 +21,12 @@ from solvers.space.waves import Faces, Wave, part
 
 
 @lru_cache(32)
-def _across(rate: Node) -> Node:
-    """With each f_x as the difference of f between two states."""
+def _across(rate: Node, inward: int = 0, wide: bool = False) -> Node:
+    """Return the right-hand side with each f_x as the difference of f between two states.
+
+    With `inward`, it is that of a boundary's half cell, with f on its inner face alone. A `wide`
+    difference spans two cells, so its face has the mean of f at the two points beside it.
+    """
 
     def on(side: str, tree: Node) -> Node:
         return substitute(tree, {word: name(f"{word} {side}") for word in tree.names - {"t"}})
@@ -32,13 +36,20 @@ def _across(rate: Node) -> Node:
             return rebuilt(node, args)
         if order_of(node) > 1:
             return ZERO
-        return over(minus(on("right", args[0]), on("left", args[0])), name("width"))
+        left, right = on("left", args[0]), on("right", args[0])
+        if not inward:
+            return over(minus(right, left), name("width"))
+        inner, outer = (left, right)[::-inward]
+        at_boundary = substitute(outer, dict.fromkeys(("x left", "x right"), name("x")))
+        flux = plus(inner, at_boundary) if wide else inner
+        return over(times(number(2 * inward), flux), name("width"))
 
     return fold(rate, rule)
 
 
-def across_trees(law: Law) -> list[Node]:
-    return [_across(rate) for rate in law.rates]
+@lru_cache(64)
+def _evaluator(*trees: Node) -> Callable[[Values], list[Any]]:
+    return evaluator(*trees)
 
 
 class Direct(System):
@@ -47,6 +58,7 @@ class Direct(System):
         self.x, self.dx = equation.grid(n), equation.length / n
         self.bounded, self.steepens = not equation.periodic, equation.law.steepens
         self.diffuses = equation.law.order > 1
+        self._half_cells = half_cell_fluxes(equation)
 
     def shift(self, u: Array, cells: int, empty: bool = False) -> Array:
         moved = np.concatenate([u[..., cells:], u[..., :cells]], axis=-1)
@@ -61,14 +73,28 @@ class Direct(System):
             found[..., k, :] = rate
         return found
 
-    @cached_property
-    def _across(self) -> Callable[[Values], list[Any]]:
-        return evaluator(*across_trees(self.law))
+    def net(self, flow: Array) -> Array:
+        found = super().net(flow)
+        for given in self._half_cells:
+            k, end = given.component, given.end
+            found[..., k, end.index] = 2 * end.inward * flow[..., k, 0 if end.inward > 0 else -2]
+        return found
+
+    def _evaluated(self, trees: list[Node], values: Values, places: Places, like: Array) -> Array:
+        return self._stacked(_evaluator(*trees)(values), like)
 
     def across(
         self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
     ) -> Array:
-        return self._stacked(self._across(self._states(left, centre, right, t, places)), centre)
+        values = self._states(left, centre, right, t, places)
+        rates = self._evaluated(list(map(_across, self.law.rates)), values, places, centre)
+        on_points, wide = places[1] == 0, places[2] - places[0] > 1
+        for given in self._half_cells if on_points else ():  # `diffusion` adds the boundary's flux
+            k, end = given.component, given.end
+            tree = _across(self.law.rates[k], end.inward, wide)
+            balance = self._evaluated([tree], values, places, centre[..., :1, :])
+            rates[..., k, end.index] = balance[..., 0, end.index]
+        return rates
 
     def _states(self, left: Array, centre: Array, right: Array, t: float, places: Places) -> Values:
         values: dict[str, Any] = {"t": t, "width": (places[2] - places[0]) * self.dx}
@@ -89,10 +115,11 @@ class Direct(System):
     @cached_property
     def _diffusion(self) -> Operator:
         parts = (
-            (times(k, d) for k, d in terms(rate) if order_of(d) > 1) for rate in self.law.rates
+            (times(k, d) for k, d in terms(rate, steady=("x", "t")) if order_of(d) > 1)
+            for rate in self.law.rates
         )
         equation = replace(self.equation, law=replace(self.law, rates=tuple(map(total, parts))))
-        return Operator(equation, len(self.x) - self.bounded, "central2")
+        return Operator(equation, len(self.x) - self.bounded, "central2", whole=self.equation)
 
     def diffusion(self, u: Array, t: float) -> Scalar:
         return self._diffusion(u, t) if self.diffuses else 0.0

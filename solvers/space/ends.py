@@ -11,6 +11,7 @@ from solvers.problems.ends import EndData, TypedEnd
 from solvers.problems.equation import Equation
 from solvers.space.characteristics import end_kind
 from solvers.space.closures import CLOSURES, Closure
+from solvers.space.fluxes import half_cell_fluxes
 
 
 class Tabulated:
@@ -76,7 +77,9 @@ class Ends:
                 closed = kind == "direct" or (kind == "three-level" and shape == "waves")
             if kind == "direct" and shape == "wall":
                 self.walls.append(index)
-            free = (k for k in range(equation.law.count) if closed and k not in values)
+            # A built-in scheme steps a boundary's half cell itself.
+            stepped = [g.component for g in half_cell_fluxes(equation) if g.end == end]
+            free = (k for k in range(equation.law.count) if closed and k not in (*values, *stepped))
             self.outflow += [(k, index, end.inward) for k in free]
         self._chosen = {end.index % points for end in equation.outflow}
         places: list[Any] = [*self.given, *self.coupled, *self.outflow]

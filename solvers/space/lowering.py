@@ -11,35 +11,49 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.formula.algebra import plus, rebuilt, simplified, terms, times, total
-from solvers.formula.tree import Node, fold, name, number, substitute
-from solvers.problems.calculus import DIFFERENCES, X, along_x, expanded, jet, jet_order, own_order
-from solvers.problems.conditions import limit_on_axis
+from solvers.formula.algebra import minus, over, plus, rebuilt, simplified, terms, times, total
+from solvers.formula.tree import ZERO, Node, fold, name, number, substitute
+from solvers.problems.calculus import (
+    DIFFERENCES,
+    X,
+    along_x,
+    expanded,
+    jet,
+    jet_order,
+    order_of,
+    own_order,
+)
+from solvers.problems.conditions import beside_axis, limit_on_axis
 from solvers.problems.ends import RATE, Condition, End, EndData, TypedEnd
 from solvers.problems.equation import Equation
 from solvers.space.difference import Difference
+from solvers.space.fluxes import GivenFlux, given_fluxes
 from solvers.space.spectral import Transform
 from solvers.space.stencils import SPACES, Spectral
 
 LEANS = {"dx": 0, "spread": 1, "mean": 1, "gather": -1}
+GAUSS_POINTS = 3  # for the volume of the half cell on an axis: exact for a weight up to x⁵
 
 
 def edge(of: Node, end: End, order: int = 0, points: int = 1) -> Node:
     return Node("edge", (of,), end.inward, f"{order} {points}")
 
 
+def _is_advection(factor: Node, term: Node) -> bool:
+    """Whether a term is a(x, t) u_x, with a velocity that changes in time."""
+    return "t" in factor.names and term.kind == "dx" and term.value == 1 and not term.args[0].args
+
+
+def _timed(factor: Node, term: Node) -> Node:
+    return substitute(factor, {"t": name("held")}) if _is_advection(factor, term) else factor
+
+
 def _held(rate: Node) -> Node:
     """A velocity's own time has another name, so that a scheme can hold it."""
     parts = terms(rate, steady=("x", "t"))
-    carried = [
-        k.names & {"t"} and d.kind == "dx" and d.value == 1 and not d.args[0].args for k, d in parts
-    ]
-    if not any(carried):
+    if not any(_is_advection(*part) for part in parts):
         return rate
-    return total(
-        times(substitute(k, {"t": name("held")}) if hold else k, d)
-        for hold, (k, d) in zip(carried, parts, strict=True)
-    )
+    return total(times(_timed(factor, term), term) for factor, term in parts)
 
 
 @dataclass
@@ -48,6 +62,7 @@ class Lowering:
     n: int
     space: str
     dissipation: float = 0.0
+    whole: Equation | None = None  # of which `equation` is the terms with higher derivatives
     differences: dict[str, Difference] = field(default_factory=dict)  # by their nodes' text
     data: dict[str, EndData] = field(default_factory=dict)  # by the names that stand for it
 
@@ -70,8 +85,58 @@ class Lowering:
             rates = {k: self._given(end, c) for k, c in end.given(RATE).items()}
             for k, tree in enumerate(limit_on_axis(end, self.equation) if end.axis else ()):
                 rates.setdefault(k, number(0) if k in end.given(0) else self._at(end, tree, 2))
+            for given in self.fluxes:
+                if given.end == end and (end.axis or given.needs_half_cell):
+                    rates[given.component] = self._half_cell(given)
             found += [(k, end, tree) for k, tree in rates.items()]
         return found
+
+    @property
+    def fluxes(self) -> tuple[GivenFlux, ...]:
+        """The prescribed fluxes. A wider stencil's inner rows are not differences of one flux."""
+        return given_fluxes(self.whole or self.equation) if SPACES[self.space].order <= 2 else ()
+
+    def _half_cell(self, given: GivenFlux) -> Node:
+        """Return the right-hand side at a boundary, as the balance of fluxes over its half cell."""
+        end, half = given.end, given.end.inward * self.equation.length / self.n / 2
+        own = [(k, term) for k, term in given.terms if not self.whole or order_of(term) > 1]
+        source = ZERO if self.whole else given.source
+        at_face = total(
+            times(
+                substitute(_timed(k, term), {"x": number(end.x + half * end.axis)}),
+                self._on_first_face(end, term),
+            )
+            for k, term in own
+        )
+        if end.axis:  # which no flux crosses, and where the weight is far from constant
+            volume = times(number(half), self._mean_weight(end, half, given.terms[0][0]))
+            source = beside_axis(end, self.equation, source)
+            return plus(over(at_face, volume), self._at(end, source, 2))
+        balance = over(minus(simplified(at_face), self._at(end, given.flux, 2)), number(half))
+        return plus(balance, self._at(end, source, 2))
+
+    @staticmethod
+    def _mean_weight(end: End, half: float, factor: Node) -> Node:
+        """Return the mean of the weight 1/factor over the half cell, over its value on the face."""
+
+        def at(fraction: float) -> Node:
+            return simplified(substitute(factor, {"x": number(end.x + fraction * half)}))
+
+        places, weights = np.polynomial.legendre.leggauss(GAUSS_POINTS)
+        pairs = zip((places + 1) / 2, weights / 2, strict=True)
+        return total(times(number(weight), over(at(1), at(place))) for place, weight in pairs)
+
+    def _on_first_face(self, end: End, term: Node) -> Node:
+        """Return the F of a term F_x on the face nearest the boundary, as the next point has it."""
+        inside = term.args[0]
+        if term.kind == "gather":
+            return edge(self._lowered(inside), end)
+        inside = self._lowered(Node("dx", (inside,), 2) if term.value == 4 else inside)
+        slope = edge(inside, end, 1, 2)
+        if term.value > 1:
+            return slope
+        half = end.inward * self.equation.length / self.n / 2
+        return plus(edge(inside, end), times(number(half), slope))
 
     def _given(self, end: End, condition: Condition) -> Node:
         data = condition.data

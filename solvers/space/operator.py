@@ -32,20 +32,29 @@ class Binding:
 
 @cached
 def _lowered(
-    equation: Equation, n: int, space: str, dissipation: float
+    equation: Equation, n: int, space: str, dissipation: float, whole: Equation | None
 ) -> tuple[Lowering, list[Node], list[tuple[int, End, Node]]]:
-    lowering = Lowering(equation, n, space, dissipation)
+    lowering = Lowering(equation, n, space, dissipation, whole)
     return lowering, lowering.rates(), lowering.end_rates()
 
 
 class Operator:
     def __init__(
-        self, equation: Equation, n: int, space: str, dt: float = 0.0, dissipation: float = 0.0
+        self,
+        equation: Equation,
+        n: int,
+        space: str,
+        dt: float = 0.0,
+        dissipation: float = 0.0,
+        whole: Equation | None = None,
     ) -> None:
-        """With `dt`, the ends' data is tabulated at its half steps."""
+        """With `dt`, the ends' data is tabulated at its half steps.
+
+        If `equation` is the diffusion of a `whole` one, it takes all of a prescribed flux.
+        """
         self.equation, self.x, self.dx = equation, equation.grid(n), equation.length / n
         self.velocity_time: float | None = None
-        lowering, self.rates, self.end_rates = _lowered(equation, n, space, dissipation)
+        lowering, self.rates, self.end_rates = _lowered(equation, n, space, dissipation, whole)
         self.differences = lowering.differences
         self.data = {k: Tabulated(data, equation.t_start, dt) for k, data in lowering.data.items()}
         waves = (end for end in equation.ends if end_kind(equation, end) == "waves")
@@ -56,6 +65,7 @@ class Operator:
             c == ("1",) for c, _, _ in equation.law.coefficients
         )
         self.viscosity = Viscosity(equation, self.x, self.dx) if carried else None
+        self._closed = [given for given in lowering.fluxes if not given.end.axis]
         self.fixed = {"x": self.x, "faces": faces}
         self.roots = [*self.rates, *(tree for _, _, tree in self.end_rates)]
         self._bindings: dict[tuple[object, ...], Binding] = {}
@@ -100,12 +110,24 @@ class Operator:
         run(binding.calls)
         if self.viscosity:
             time = t if self.velocity_time is None else self.velocity_time
-            self.viscosity.add(
-                binding.u, time, binding.u if changes is None else changes, binding.out
-            )
+            v = binding.u if changes is None else changes
+            self.viscosity.add(binding.u, time, v, binding.out)
+            if self._closed:
+                self._add_boundary_viscosity(self.viscosity, binding, time, v)
         for end in self.characteristics:
             end.apply(binding.u, t, binding.out, with_data=changes is None)
         return binding.out
+
+    def _add_boundary_viscosity(
+        self, viscosity: Viscosity, binding: Binding, t: Scalar, v: Array
+    ) -> None:
+        """Take from each half cell what upwinding passes through its face to the next point."""
+        first_jumps, passed = np.zeros_like(v), np.zeros_like(binding.out)
+        first_jumps[..., [0, -1]] = v[..., [0, -1]] - v[..., [1, -2]]
+        viscosity.add(binding.u, t, first_jumps, passed)
+        for given in self._closed:
+            k, index = given.component, given.end.index
+            binding.out[..., k, index] -= 2 * passed[..., k, index + given.end.inward]
 
     def __call__(self, u: Array, t: Scalar) -> Array:
         """L(u, t), in an array that the next call writes over."""

@@ -56,6 +56,10 @@ class System:
         """u[j + cells] at every j. Past an end it is the end's value, or if `empty` 0."""
         raise NotImplementedError
 
+    def net(self, flow: Array) -> Array:
+        """Return the flow on the face right of each point, less that on the face to its left."""
+        return np.asarray(flow - self.shift(flow, -1))
+
     def across(
         self, left: Array, centre: Array, right: Array, t: float, places: Places = (-0.5, 0, 0.5)
     ) -> Array:
@@ -86,7 +90,7 @@ class System:
         """As `across`, with each wave differenced on the side that it comes from."""
         flow = np.asarray(sum(wave.viscosity / 2 * wave.jump for wave in self.waves(u, t)))
         centred = self.across(self.shift(u, -1), u, self.shift(u, 1), t, (-1, 0, 1))
-        return np.asarray(centred + flow - self.shift(flow, -1))
+        return np.asarray(centred + self.net(flow))
 
     def follow(self, recipe: Recipe, u: Array, t: float, dt: float, theta: Scalar) -> Array:
         """One step of a typed scheme."""
