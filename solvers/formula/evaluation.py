@@ -24,6 +24,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "mod": np.mod,
 }  # fmt: skip
 PAIR_FUNCTIONS = {"min", "max", "mod"}
+DISCONTINUOUS = {"compare", "heaviside", "sign", "floor", "mod"}
+PIECEWISE = DISCONTINUOUS | {"abs", "min", "max"}
 RELATIONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 # Each takes its arguments, and then an array to write into, if there is one.
 OPERATIONS: dict[str, Callable[..., Any]] = {

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from solvers.formula.algebra import is_affine
 from solvers.formula.derivative import derivative
-from solvers.formula.evaluation import Values, evaluator
+from solvers.formula.evaluation import DISCONTINUOUS, Values, evaluator
 from solvers.formula.latex import latex
 from solvers.formula.parser import parse
 from solvers.formula.tree import Node, number, substitute, walk
-
-DISCONTINUOUS = {"compare", "heaviside", "sign", "floor", "mod"}
 
 
 class Formula:
@@ -89,6 +88,16 @@ class Formula:
 
     def slope(self, name: str) -> "Formula":
         return Formula(derivative(self.tree, name))
+
+    def constant_slope(self, name: str) -> float | None:
+        """Return b if the formula is a + b·name, with b a number and a free of the name.
+
+        The derivative alone cannot tell, since that of a step function is 0.
+
+        >>> [Formula.read(f, ["u"]).constant_slope("u") for f in ("3(u - 1)", "u + (u < 1)")]
+        [3.0, None]
+        """
+        return self.slope(name).constant if is_affine(self.tree, [name]) else None
 
     def latex(self) -> str:
         return latex(self.tree)

@@ -82,3 +82,25 @@ def probes(low: float, high: float, count: int, marks: Array) -> Array:
     points = np.r_[scattered(low, high, count), marks - near, marks + near]
     points = np.union1d(points, (marks[1:] + marks[:-1]) / 2 + near)
     return np.asarray(points[(points > low) & (points < high)])
+
+
+@np.errstate(all="ignore")
+def jumps_with(formula: Formula, name: str) -> bool:
+    """Return whether a formula is discontinuous in one variable, at some value of any size.
+
+    >>> [jumps_with(Formula.read(f, ["u"]), "u") for f in ("u + (u > 273)", "u + u(u > 0)")]
+    [True, False]
+    """
+    if not formula.jumps:
+        return False
+    others = dict.fromkeys(formula.names - {name}, GOLDEN)
+    for reach in (1e-3, 1.0, 1e3, 1e6):
+        marks = landmarks(formula, name, -reach, reach, **others)
+        before, after, just_before, just_after = (
+            formula(**others, **{name: marks + gap * reach}) for gap in (-1e-9, 1e-9, -1e-12, 1e-12)
+        )
+        # Across a corner the change shrinks with the gap. Across a jump it stays.
+        change, round_off = np.abs(just_after - just_before), 1e-12 * np.abs(after)
+        if np.any(change > 0.5 * np.abs(after - before) + round_off):
+            return True
+    return False

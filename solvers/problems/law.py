@@ -24,7 +24,7 @@ from solvers.formula.algebra import (
     total,
 )
 from solvers.formula.derivative import chain_rule
-from solvers.formula.evaluation import Values, evaluator
+from solvers.formula.evaluation import PIECEWISE, Values, evaluator
 from solvers.formula.tree import ONE, ZERO, Node, fold, name, substitute, walk
 from solvers.problems.calculus import (
     DIFFERENCES,
@@ -34,10 +34,12 @@ from solvers.problems.calculus import (
     jet_order,
     order_of,
     staggered,
+    tidied,
 )
 from solvers.problems.frozen import Chain, Frozen, chain_order
 
 Linear = dict[tuple[Chain, str], Node]  # the coefficient of each difference of each component
+RATIONAL = {"number", "name", "+", "-", "neg", "*", "/", "^", "dx"}
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,11 @@ class Law(Shared):
     def linear(self) -> bool:
         return all(is_affine(rate, self.names) for rate in self.rates)
 
+    @property
+    def rational(self) -> bool:
+        """Whether the right-hand sides are made of arithmetic, powers and derivatives alone."""
+        return all(rate.kinds <= RATIONAL for rate in self.rates)
+
     @cached_property
     def sources(self) -> tuple[Formula, ...]:
         """Each rate without its derivatives."""
@@ -145,9 +152,16 @@ class Law(Shared):
         nothing = dict.fromkeys(self.names, ZERO)
         return tuple(Formula(expanded(substitute(rate, nothing))) for rate in self.rates)
 
-    @property
+    @cached_property
     def forced(self) -> bool:
-        return not all(forcing.is_zero for forcing in self.forcing)
+        """Whether the equation has a term without a field.
+
+        The derivative of a step in x is such a term, a point source, though `forcing` has 0 for it.
+        """
+        nothing = dict.fromkeys(self.names, ZERO)
+        at_rest = (tidied(substitute(rate, nothing)) for rate in self.rates)
+        point_source = any(not rate.kinds.isdisjoint(PIECEWISE) for rate in at_rest)
+        return point_source or not all(forcing.is_zero for forcing in self.forcing)
 
     @cached_property
     def coefficients(self) -> dict[tuple[Chain, int, int], Formula]:

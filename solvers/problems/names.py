@@ -6,14 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from solvers.errors import InputError, SettingError, quoted
-from solvers.formula.algebra import rebuilt, simplified
+from solvers.formula import Formula
+from solvers.formula.algebra import ARITHMETIC, rebuilt, simplified
 from solvers.formula.derivative import variation
+from solvers.formula.evaluation import DISCONTINUOUS
+from solvers.formula.landmarks import jumps_with
 from solvers.formula.parser import parse
 from solvers.formula.statements import statements
 from solvers.formula.tokens import BY, LOWERED, NAME, Scope, UnknownName
 from solvers.formula.tree import ONE, Node, fold, name, number, substitute
-from solvers.problems.calculus import dx
+from solvers.problems.calculus import dx, expanded
 
+REAL_KINDS = ARITHMETIC - {"constant"} | {"name", "dx"}  # the only constant left in a tree is i
 MAX_FIELDS = 4
 MAX_PARAMETERS = 24
 STEP_NAMES = ("dt", "dx", "c", "r", "cfl")  # for the parameters that a typed scheme uses
@@ -152,6 +156,7 @@ class Names:
                 return rebuilt(node, args)
             found = args[0]
             for _ in range(node.text.count("t")):
+                _require_continuous(found)
                 later = {name(n): name(_in_time(n)) for n in found.names - {"x", "t"}}
                 found = variation(found, later | {name("t"): ONE})
             return dx(found, node.text.count("x")) if "x" in node.text else found
@@ -167,6 +172,19 @@ class Names:
                 "parameters", f"only a typed scheme can use one that holds {stray[0]}"
             )
         return fold(filled, rule)
+
+
+def _require_continuous(differentiated: Node) -> None:
+    """Refuse the time derivative of a jump, such as a latent heat: the chain rule would drop it."""
+    if differentiated.kinds.isdisjoint(DISCONTINUOUS) or not differentiated.kinds <= REAL_KINDS:
+        return
+    formula = Formula(expanded(differentiated))
+    for word in sorted(formula.names - {"x"}):
+        if jumps_with(formula, word):
+            raise InputError(
+                "a step function is differentiated in time, and its jump would be lost; "
+                f"smooth the step, as (1 + tanh({word}/0.05))/2 does for ({word} > 0)"
+            )
 
 
 def _in_time(word: str) -> str:

@@ -165,7 +165,7 @@ def _echo(end: End, position: int, velocity: int, slowness: float) -> float | No
     formula = own[0].data.formula
     if own[0].order != 1 or not formula.names <= {word} or formula(**{word: 0.0}):
         return None
-    share = formula.slope(word).constant  # u_x = share · v, which a dashpot also is
+    share = formula.constant_slope(word)  # u_x = share · v, which a dashpot also is
     if share is None or (pull := share * end.inward / slowness) < 0:
         return None
     return 0.0 if abs(pull - 1) < 1e-12 else (1 - pull) / (1 + pull)

@@ -124,6 +124,8 @@ def known_fluid(equation: Equation) -> float | None:
     law = equation.law
     if law.count not in (2, 3) or law.order != 1 or not law.conservative or law.uses & {"x", "t"}:
         return None
+    if not law.rational:  # only a rational flux is identified by its Jacobian at a few states
+        return None
     probe = np.array([[1.3, 0.4, 2.1], [0.3, -0.2, 0.7], [5.1, 1.7, 3.3]])[: law.count]
     found = -law.frozen(equation.named(probe)).matrix(1).transpose(1, 2, 0)
     u, one = probe[1] / probe[0], np.ones(3)

@@ -146,7 +146,7 @@ def _steady_end(end: End) -> tuple[float, float, float] | None:
     if len(end.conditions) != 1 or not isinstance(data := end.conditions[0].data, TypedEnd):
         return None
     order, formula = end.conditions[0].order, data.formula
-    slope = formula.slope("u").constant
+    slope = formula.constant_slope("u")
     if order not in (0, 1) or "t" in formula.names or slope is None or slope * end.inward < 0:
         return None
     value = float(formula(x=end.x, u=0.0))

@@ -30,8 +30,8 @@ def soliton(equation: Equation) -> Solution | None:
     law = equation.law
     if set(law.coefficients) != {(("1",), 0, 0), (("3",), 0, 0)} or not equation.periodic:
         return None
-    alpha, beta = law.entry(1).slope("u").constant, law.entry(3).constant
-    if not (alpha and beta) or law.forced or law.varies_with != {"u"}:
+    alpha, beta = law.entry(1).constant_slope("u"), law.entry(3).constant
+    if not (alpha and beta) or law.forced or law.varies_with != {"u"} or not law.rational:
         return None
     data, x = equation.initial[0], equation.places(512)
     sign = np.sign(alpha / beta)
