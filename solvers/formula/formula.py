@@ -10,6 +10,7 @@ from solvers.formula.algebra import is_affine
 from solvers.formula.derivative import derivative
 from solvers.formula.evaluation import DISCONTINUOUS, Values, evaluator
 from solvers.formula.latex import latex
+from solvers.formula.limits import lhopital
 from solvers.formula.parser import parse
 from solvers.formula.tree import Node, number, substitute, walk
 
@@ -55,11 +56,20 @@ class Formula:
     def limit(self, name: str, gap: float, sides: tuple[int, ...], /, **values: Any) -> Any:
         """The value; where that is 0/0 or ∞·0, its limit in one variable, if it has one.
 
+        Where l'Hôpital's rule does not give it, the values at `gap` to the `sides` must agree.
+
         >>> float(Formula.read("sin(x)/x", ["x"]).limit("x", 1e-9, (1, -1), x=0.0))
         1.0
         """
         value = self(**values)
-        if name not in self.names or not np.isnan(value).any():
+        if name not in self.names or np.isfinite(value).all():
+            return value
+        if len(sides) == 2:
+            value, singular = np.array(value, float), ~np.isfinite(value)
+            at = {word: np.broadcast_to(values[word], value.shape)[singular] for word in self.names}
+            limits = lhopital(self.tree, name, gap, at)
+            value[singular] = np.where(np.isfinite(limits), limits, value[singular])
+        if not np.isnan(value).any():
             return value
         near, *others = (
             self(**values | {name: values[name] + side * k * gap}) for side in sides for k in (1, 9)

@@ -12,7 +12,7 @@ from solvers.problems.conditions import is_condition
 from solvers.problems.doubts import doubts
 from solvers.problems.ends import End
 from solvers.problems.equation import Equation, Solution
-from solvers.problems.exact.choice import from_data, holds
+from solvers.problems.exact.choice import from_data, from_harmonics, holds
 from solvers.problems.exact.series import fourier_series
 from solvers.problems.exact.typed import Typed
 from solvers.problems.posed import Posed
@@ -41,7 +41,8 @@ def assemble(posed: Posed) -> Equation:
         if posed.exact is not None:
             equation = with_ends(posed, bare, Typed(posed.components("exact"), bare))
             return replace(equation, warnings=doubts(equation))
-        return with_ends(posed, bare, _true_exact(posed, bare))
+        equation = with_ends(posed, bare, _true_exact(posed, bare))
+        return replace(equation, exact=equation.exact or from_harmonics(equation))
 
 
 def _true_exact(posed: Posed, bare: Equation) -> Solution | None:

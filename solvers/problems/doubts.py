@@ -16,6 +16,8 @@ from solvers.problems.exact.carried import Carried
 from solvers.problems.exact.typed import AtEnd, Typed
 
 TOLERANCES = {0: 1e-11, 1: 1e-7, 2: 1e-4, 3: 1e-2, RATE: 1e-5}  # by order: differences lose digits
+NEGLIGIBLE = 1e-9  # of its size: a typed solution that misses by less is good enough to measure by
+BESIDE_AXIS = 1e-3  # of the length: nearer to an axis, a formula that is 0/0 there is mostly noise
 
 
 def _sizes(equation: Equation) -> Array:
@@ -42,7 +44,16 @@ def _gap(equation: Equation, end: End, condition: Condition, t: Array) -> float:
     assert exact is not None
 
     def own(component: int, order: int, t: Array) -> Array:
-        return np.asarray(AtEnd.of(exact, end, equation.length, component, order)(t))
+        found = np.asarray(AtEnd.of(exact, end, equation.length, component, order)(t))
+        if not (order and end.axis and isinstance(exact, Typed)):
+            return found
+        formula = exact.formulas[component]  # differences would magnify the noise of a 0/0
+        for _ in range(order):
+            formula = formula.slope("x")
+        if formula.jumps and np.isfinite(formula(x=end.x, t=t)).all():
+            return found  # at a corner, only the difference takes the side that is in the domain
+        limit = formula.limit("x", 1e-10 * equation.length, (1, -1), x=end.x, t=t)
+        return np.where(np.isfinite(limit), limit, found)
 
     if condition.order == RATE:
         pause = 1e-6 * equation.span
@@ -59,7 +70,7 @@ def _gap(equation: Equation, end: End, condition: Condition, t: Array) -> float:
     return float(np.abs(has - formula(x=end.x, t=t, **values)).max())
 
 
-def missed_ends(equation: Equation) -> list[str]:
+def missed_ends(equation: Equation, least_tolerance: float = 0.0) -> list[str]:
     """Only an end whose data was typed can be missed: the others follow the solution."""
     exact, found, sizes = equation.exact, [], _sizes(equation)
     assert exact is not None
@@ -68,7 +79,8 @@ def missed_ends(equation: Equation) -> list[str]:
         if not isinstance(condition.data, TypedEnd) or condition.implied:
             continue
         unit = equation.span if condition.order == RATE else equation.length**condition.order
-        allowed = sizes[condition.component] * TOLERANCES[condition.order] / unit
+        tolerance = max(TOLERANCES[condition.order], least_tolerance)
+        allowed = sizes[condition.component] * tolerance / unit
         # A few times first: a slow solution that misses is then not asked again.
         for count, at in ((8, np.empty(0)), (many, _passing(equation, end.x))):
             t = probes(equation.t_start, equation.t_end, count, at)[:, None]
@@ -93,11 +105,13 @@ def doubts(equation: Equation) -> tuple[str, ...]:
     """A warning, if the solution that the user typed is not one."""
     exact = equation.exact
     assert isinstance(exact, Typed)
-    size, found = _sizes(equation)[:, None], missed_ends(equation)
+    size, found = _sizes(equation)[:, None], missed_ends(equation, NEGLIGIBLE)
     # Between the grid's points: the value that a formula gives on a jump is a convention.
     x = equation.places(256)
+    for end in (end for end in equation.ends if end.axis):
+        x = x[np.abs(x - end.x) > BESIDE_AXIS * equation.length]
     gaps = np.abs(exact(x, np.array([[equation.t_start]]))[0] - equation.initial_values(x))
-    if (gaps > 1e-9 * size).any():
+    if (gaps > NEGLIGIBLE * size).any():
         k, at = np.unravel_index((gaps / (size + 1e-300)).argmax(), gaps.shape)
         which = f"{equation.law.labels[k]} " * (len(gaps) > 1)
         where = f"{which}off by {gaps[k, at]:.3g} at x = {x[at]:.4g}"

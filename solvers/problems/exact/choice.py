@@ -8,7 +8,7 @@ from solvers.problems.doubts import missed_ends
 from solvers.problems.equation import Equation, Solution
 from solvers.problems.exact.carried import Carried, carried, reflected
 from solvers.problems.exact.riemann import riemann
-from solvers.problems.exact.series import fourier_series, rod
+from solvers.problems.exact.series import fourier_series, growing_harmonics, rod
 from solvers.problems.exact.soliton import soliton
 
 
@@ -30,4 +30,10 @@ def from_data(equation: Equation, typed: bool) -> Solution | None:
     found = carried(equation) or fourier_series(equation)
     if typed and found is None:
         found = riemann(equation) or soliton(equation)
+    return found if found and holds(found, equation) else None
+
+
+def from_harmonics(equation: Equation) -> Solution | None:
+    """Return the sum of a growing problem's harmonics, if it meets every boundary condition."""
+    found = growing_harmonics(equation)
     return found if found and holds(found, equation) else None

@@ -1,43 +1,21 @@
 """Sums of modes: Fourier's on a ring, and a rod's between its ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import expm
 
 from solvers.arrays import Array
-from solvers.formula.landmarks import landmarks
 from solvers.problems.eigenvalues import defective, without_noise
 from solvers.problems.ends import End, TypedEnd
 from solvers.problems.equation import Equation, Solution
-from solvers.problems.sampling import cell_means, misfit, quadrature
+from solvers.problems.exact.round_off import EPSILON, grows_into_view, without_dormant
+from solvers.problems.exact.spectrum import Spectrum, spectrum_of
+from solvers.problems.sampling import quadrature
 
 GONE = -40  # the log of a factor that leaves nothing
 MOST_LASTING = 4096  # modes that never decay
-
-
-def _spectrum(equation: Equation, index: int) -> Array:
-    """Of one component's data, cut where only round-off is left."""
-    formula, ends = equation.initial[index], (equation.left, equation.right)
-    marks = landmarks(formula, "x", *ends)
-
-    def data(x: Array) -> Array:
-        return np.asarray(formula.limit("x", 1e-10 * equation.length, (1, -1), x=x) + 0 * x)
-
-    for samples in (2**10, 2**14, 2**18):  # until the spectrum is resolved
-        middles = equation.left + equation.length * (np.arange(samples) + 0.5) / samples
-        spectrum = np.fft.rfft(data(middles))[:-1] / samples
-        size = np.abs(spectrum)
-        decayed = size[samples // 4 :].max() <= 1e-15 * size.max()
-        if decayed and misfit(data, *ends, samples, marks).resolved:
-            break
-    else:  # means hold the right mass wherever a jump lies; the sinc undoes their smoothing
-        means = cell_means(data, np.linspace(*ends, samples + 1), marks)
-        spectrum = np.fft.rfft(means)[:-1] / samples / np.sinc(np.arange(samples // 2) / samples)
-        size = np.abs(spectrum)
-    k = np.arange(np.flatnonzero(size > 3e-16 * size.max()).max(initial=0) + 1)
-    return np.asarray(spectrum[k] * np.exp(-1j * np.pi * k / samples) * np.where(k, 2, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,13 +65,18 @@ class FourierSeries:
         return np.array(rows)
 
 
+def _by_mode(spectra: list[Spectrum], count: int) -> Array:
+    return np.array([np.pad(s.coefficients, (0, count - len(s.coefficients))) for s in spectra]).T
+
+
 def fourier_series(equation: Equation) -> Solution | None:
+    """Return the series of a linear periodic problem, unless its round-off would grow into view."""
     law = equation.law
     if not (law.uniform and equation.periodic):
         return None
-    spectra = [_spectrum(equation, k) for k in range(law.count)]
-    count = max(map(len, spectra))
-    data = np.array([np.pad(s, (0, count - len(s))) for s in spectra]).T
+    spectra = [spectrum_of(formula, equation.left, equation.right) for formula in equation.initial]
+    count = max(len(s.coefficients) for s in spectra)
+    data, noise = _by_mode(spectra, count), np.array([s.noise for s in spectra])
     if not np.isfinite(data).all():
         return None
     frozen, unit = law.frozen({}), 2 * np.pi / equation.length
@@ -104,7 +87,14 @@ def fourier_series(equation: Equation) -> Solution | None:
         if tail.max() > 1e-9 and beyond * equation.span > 1000 * GONE:
             return None
         data = data[:MOST_LASTING]
-    symbols = frozen.exact(unit * np.arange(len(data)))
+    # The modes that were cut off as round-off may be the ones that grow, so some are looked at too.
+    cut_off = np.unique(np.geomspace(len(data), 1000 * len(data), 200).round())
+    symbols = frozen.exact(unit * np.r_[: len(data), cut_off])
+    padded = np.pad(data, ((0, len(cut_off)), (0, 0)))
+    symbols = without_dormant(symbols, (padded != 0) | (noise > 0), equation.span)
+    if not np.isfinite(symbols).all() or grows_into_view(symbols, padded, noise, equation.span):
+        return None
+    symbols = symbols[: len(data)]
     if law.count == 1:
         return FourierSeries(equation, symbols[:, 0], data[:, :, None])
     rates, vectors = np.linalg.eig(symbols)
@@ -117,6 +107,28 @@ def fourier_series(equation: Equation) -> Solution | None:
     return FourierSeries(
         equation, without_noise(rates), parts, (awkward, symbols[awkward], data[awkward])
     )
+
+
+def growing_harmonics(equation: Equation) -> Solution | None:
+    """Return a sum of harmonics for a bounded problem whose reference run would grow round-off.
+
+    The modes between Dirichlet or Neumann boundaries have a period of four lengths. The caller
+    must check that the sum meets the boundary conditions.
+    """
+    if equation.periodic or not equation.law.uniform:
+        return None
+    extended = replace(equation, right=equation.left + 4 * equation.length, ends=())
+    frozen = equation.law.frozen({})
+    wavenumbers = 2 * np.pi / extended.length * np.arange(MOST_LASTING // 4)
+    if not frozen.spectrum(wavenumbers).real.max() * equation.span > 1:
+        return None
+    spectra = [spectrum_of(formula, extended.left, extended.right) for formula in equation.initial]
+    if any(s.noise or len(s.coefficients) > len(wavenumbers) for s in spectra):
+        return None
+    data = _by_mode(spectra, len(wavenumbers))
+    noise_of_a_run = EPSILON * np.abs(data).max(axis=0)
+    spoilt = grows_into_view(frozen.exact(wavenumbers), data, noise_of_a_run, equation.span)
+    return fourier_series(extended) if spoilt else None
 
 
 @dataclass(frozen=True, eq=False)
