@@ -104,3 +104,22 @@ def jumps_with(formula: Formula, name: str) -> bool:
         if np.any(change > 0.5 * np.abs(after - before) + round_off):
             return True
     return False
+
+
+@np.errstate(all="ignore")
+def first_change(node: Node, name: str, start: float, way: int, scale: float) -> float | None:
+    """Return where a tree first changes sign or stops being real, going one way from `start`.
+
+    >>> first_change(Formula.read("sqrt(1 + u)", ["u"]).tree, "u", 0.5, -1, 1.0)
+    -1.0
+    """
+    evaluate = evaluator(node)
+    points = start + way * scale * np.r_[-1e-13, np.geomspace(1e-12, 1e12, 512)]
+    for _ in range(10):
+        values = evaluate({name: points})[0]
+        signs = np.where(np.isnan(values), 0, np.where(values < 0, -1, 1))
+        if not (first := int((signs != signs[0]).argmax())):
+            return None
+        points = np.linspace(points[first - 1], points[first], len(SECTIONS))
+    place = float(points[0])
+    return float(f"{place:.14g}") if abs(place) > 1e-14 * scale else 0.0

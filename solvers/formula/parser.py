@@ -62,8 +62,12 @@ class _Parser:
         return FormulaError(token.position, problem, advice)
 
     def expect(self, kind: str, advice: str) -> Token:
+        if self.next.kind == "," != kind:
+            decimal = self.tokens[self.at - 1].kind == self.tokens[self.at + 1].kind == "number"
+            several = "only min, max and mod take several values, and a field takes none"
+            advice = "write decimals as 0.5" if decimal else several
         if self.next.kind != kind:
-            raise self.unexpected("write decimals as 0.5" if self.next.kind == "," else advice)
+            raise self.unexpected(advice)
         return self.take()
 
     def finish(self) -> None:

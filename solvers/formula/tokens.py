@@ -111,9 +111,24 @@ def tokenize(text: str, scope: Scope | Collection[str]) -> list[Token]:
     return [*tokens, Token("end", "", len(text) + 1)]
 
 
-def _unknown(text: str, start: int, stop: int, scope: Scope) -> UnknownName:
+def _no_parameter(word: str, is_subject: bool, scope: Scope) -> str | None:
+    """Return advice for an unknown name in a typed equation that a parameter would not mend."""
+    if word in ("x", "t"):
+        return f"this formula cannot depend on {word}, so put a number in its place"
+    if word == "u" and is_subject and scope.own:
+        return f"use the equation's own name for it, {scope.own[0]}"
+    derivative = re.fullmatch(rf"(.+)_(({LETTER})\3+)", word)
+    if derivative and derivative[1] in scope.own:
+        return f"the space variable is x, so write {derivative[1]}_{'x' * len(derivative[2])}"
+    return None
+
+
+def _unknown(text: str, start: int, stop: int, scope: Scope) -> FormulaError:
     whole = re.match(NAME, text[start:])
     word, variables = whole[0] if whole else text[start:stop], [*scope.own, *scope.variables]
+    is_subject = bool(re.match(rf"\s*{NAME}{BY}?\s*=", text)) and not text[:start].strip()
+    if scope.typed_equation and (instead := _no_parameter(word, is_subject, scope)):
+        return FormulaError(start + 1, f"unknown name {quoted(word)}", instead)
     close = suggestion(word, [*variables, *CONSTANTS, *FUNCTIONS])
     advice = f"use {', '.join([*variables, 'pi'])} or a function such as sin{close}"
     if word.lower() in ("and", "or", "if"):

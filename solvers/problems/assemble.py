@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.cache import cached
 from solvers.errors import SettingError
+from solvers.problems.admissible import with_watched_bounds
 from solvers.problems.bounding import with_ends
 from solvers.problems.catalogue import COMMON, PROBLEMS
 from solvers.problems.conditions import is_condition
@@ -37,12 +38,14 @@ def assemble(posed: Posed) -> Equation:
             posed.pieces,
         )
         if posed.pde is not None or isinstance(posed.nu, str):
-            bare = replace(bare, positive=require_well_posed(bare, "pde" if posed.pde else "nu"))
+            bare = replace(bare, bounds=require_well_posed(bare, "pde" if posed.pde else "nu"))
         if posed.exact is not None:
             equation = with_ends(posed, bare, Typed(posed.components("exact"), bare))
-            return replace(equation, warnings=doubts(equation))
+            return with_watched_bounds(replace(equation, warnings=doubts(equation)))
         equation = with_ends(posed, bare, _true_exact(posed, bare))
-        return replace(equation, exact=equation.exact or from_harmonics(equation))
+        if equation.exact is None and (harmonics := from_harmonics(equation)):
+            equation = replace(equation, exact=harmonics)
+        return with_watched_bounds(equation)
 
 
 def _true_exact(posed: Posed, bare: Equation) -> Solution | None:

@@ -15,12 +15,14 @@ from solvers.problems.conditions import (
     read_conditions,
     with_velocities,
 )
+from solvers.problems.counting import counted
 from solvers.problems.ends import Condition, End, TypedEnd
 from solvers.problems.equation import Equation, Solution
 from solvers.problems.exact.typed import AtEnd
 from solvers.problems.names import blaming
 from solvers.problems.posed import Posed
-from solvers.problems.posing import counted, with_axis
+from solvers.problems.posing import with_axis
+from solvers.problems.sharing import shared_out
 from solvers.problems.survey import require_finite
 
 ORDERS = {"dirichlet": 0, "neumann": 1, "inflow": 0, "typed": 0}
@@ -28,20 +30,23 @@ ORDERS = {"dirichlet": 0, "neumann": 1, "inflow": 0, "typed": 0}
 
 def _require_suited(kind: str, equation: Equation) -> None:
     law = equation.law
-    if kind == "inflow" and (law.order > 1 or law.count > 1):
-        raise SettingError(
-            "boundary",
+    if kind == "inflow" and law.count > 1:
+        reason = "inflow is for a single field; give a system's ends their conditions, or open"
+    elif kind == "inflow" and law.order > 2:
+        reason = "inflow is for pure transport; type the conditions that each end takes"
+    elif kind == "inflow" and law.order > 1:
+        reason = (
             "inflow is for pure transport; diffusion needs a condition "
             "at both ends (dirichlet or neumann)"
-            if law.count == 1
-            else "inflow is for a single field; give a system's ends their conditions, or open",
         )
-    if kind == "neumann" and law.order < 2:
-        raise SettingError(
-            "boundary",
+    elif kind == "neumann" and law.order < 2:
+        reason = (
             "neumann ends need diffusion (nu > 0); pure transport "
-            "takes periodic, dirichlet or inflow",
+            f"takes periodic, dirichlet or {'inflow' if law.count == 1 else 'open'}"
         )
+    else:
+        return
+    raise SettingError("boundary", reason)
 
 
 def _flows_in(equation: Equation, end: End, given: Condition | None) -> bool:
@@ -112,7 +117,7 @@ def with_ends(
             end = opened(end, bare)
         elif is_condition(text):
             with blaming(end.name):
-                end = read_conditions(text, end, posed.names, posed.reading)
+                end = shared_out(read_conditions(text, end, posed.names, posed.reading), bare.law)
         else:
             kind = "typed" if kind == "open" else kind
             _require_suited(kind, bare)
@@ -124,6 +129,7 @@ def with_ends(
         strict = kind == "typed" or is_condition(text)
         if strict or (defaults and bare.law.order > 2):
             # More than enough is no fault when the solution that was typed meets them all.
-            end = counted(bare, end, lenient=not strict or posed.exact is not None)
+            lenient = not strict or posed.exact is not None
+            end = counted(bare, end, lenient, named=is_open(text) or not is_condition(text))
         ends.append(end)
     return replace(bare, exact=exact, ends=tuple(ends))

@@ -20,6 +20,26 @@ from solvers.problems.law import Law
 Solution: TypeAlias = Callable[[Array, Array], Array]
 
 
+@dataclass(frozen=True)
+class Bound:
+    """A value of one component past which the equation has no meaning, as 0 is for a depth."""
+
+    component: int
+    side: int  # −1 if the values below it have no meaning, and 1 if those above
+    threshold: float
+    distance: float  # to the farthest initial value
+    margin: float  # by which a run may pass it
+
+    @property
+    def is_positivity(self) -> bool:
+        return self.side < 0 and self.threshold == 0
+
+    @property
+    def stop(self) -> float:
+        """The value at which a run is stopped."""
+        return self.threshold + self.side * self.margin
+
+
 @dataclass(frozen=True, eq=False)
 class Equation(Shared):
     left: float
@@ -31,7 +51,7 @@ class Equation(Shared):
     initial: tuple[Formula, ...] = ()
     # The formulas that the law was made of, each with the setting that it came from.
     pieces: tuple[tuple[str, Formula], ...] = ()
-    positive: tuple[int, ...] = ()  # the components that have no meaning below 0
+    bounds: tuple[Bound, ...] = ()
     exact: Solution | None = None
     warnings: tuple[str, ...] = ()
 
@@ -50,7 +70,12 @@ class Equation(Shared):
     @property
     def diagonal(self) -> bool:
         """Whether every Fourier mode evolves by itself."""
-        return self.periodic and self.law.uniform and not self.positive
+        return self.periodic and self.law.uniform
+
+    @property
+    def positive(self) -> tuple[int, ...]:
+        """The components that have no meaning below 0."""
+        return tuple(bound.component for bound in self.bounds if bound.is_positivity)
 
     @property
     def outflow(self) -> tuple[End, ...]:
