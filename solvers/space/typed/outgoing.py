@@ -8,8 +8,15 @@ from solvers.formula.evaluation import Values, evaluator
 from solvers.problems.calculus import expanded, jet
 from solvers.problems.ends import End
 from solvers.problems.equation import Equation
+from solvers.space.typed.recipe import Recipe
 
 STANDING = 1e-9  # a speed below this share of the fastest is round-off, and carries nothing in
+
+
+def lets_waves_out(recipe: Recipe, equation: Equation) -> bool:
+    """Whether a scheme has fields on both the points and the faces, and a boundary is open."""
+    places = {recipe.slots[slot].half for slot in recipe.new}
+    return len(places) == 2 and any(end.open for end in equation.ends)
 
 
 class Outgoing:

@@ -11,7 +11,7 @@ from solvers.formula.evaluation import evaluator
 from solvers.formula.tree import Node
 from solvers.problems.ends import Condition, End
 from solvers.problems.equation import Equation
-from solvers.space.typed.outgoing import Outgoing
+from solvers.space.typed.outgoing import Outgoing, lets_waves_out
 from solvers.space.typed.probing import Prober
 from solvers.space.typed.reach import PAD, Reach
 from solvers.space.typed.recipe import Block, Recipe, leaves, values_in
@@ -46,7 +46,7 @@ class TypedStep:
         self._steady = not any("t" in f.slope(w).names for f in coupled for w in f.names - {"t"})
         self.u, self.t = np.empty(0), 0.0
         on_faces = np.array([recipe.slots[slot].half for slot in recipe.new])
-        lets_out = any(end.open for end in equation.ends) and 0 < on_faces.sum() < len(on_faces)
+        lets_out = lets_waves_out(recipe, equation)
         self._outgoing = Outgoing(equation, n, dt, on_faces) if lets_out else None
 
     def _read(self, trees: Sequence[Node], target: int, span: range) -> list[Any]:
