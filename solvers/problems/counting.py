@@ -15,6 +15,7 @@ from solvers.problems.equation import Equation
 from solvers.problems.frozen import Frozen
 from solvers.problems.law import Field, Law
 from solvers.problems.posing import demands, has_pole, is_singular, left_free
+from solvers.problems.sharing import left_without
 
 Demands = list[tuple[Frozen, int]]
 
@@ -159,4 +160,10 @@ def counted(equation: Equation, end: End, lenient: bool, named: bool) -> End:
         end = replace(end, conditions=kept, open=len(kept) < most or (not kept and law.count == 1))
     if not (end.open or _determines(equation, end, states, 0 if lenient else given - len(soft))):
         raise _undetermined(equation, judged, states)
+    if (k := left_without(end, law)) is not None:
+        raise SettingError(
+            end.name,
+            f"these conditions determine {law.labels[k]} only through another field, which the "
+            "grid cannot impose; replace one with a condition on its own value or slope",
+        )
     return end

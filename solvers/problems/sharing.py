@@ -41,3 +41,13 @@ def shared_out(end: End, law: Law) -> End:
                 conditions.append(condition(end, other.component, other.order, tree))
             return shared_out(replace(end, conditions=tuple(conditions)), law)
     return end
+
+
+def left_without(end: End, law: Law) -> int | None:
+    """Return a component that lacks a condition because another, which cannot lend it, has it."""
+    surplus = [k for k in range(law.count) if _surplus(end, law, k) > 0]
+    for k in (k for k in range(law.count) if surplus and _surplus(end, law, k) < 0):
+        own_rate = law.velocities[k][0] if k in law.velocities else k
+        if law.orders[own_rate, k] > 1 and law.orders[own_rate, surplus].max() < 2:
+            return k
+    return None

@@ -136,6 +136,7 @@ def test_the_advised_conditions_run(settings, advised):
         ({"pde": "u_t = u_xx", "left": "u(0, t) = 1", "right": "0"}, "none", {"left": "u = 1"}),
         ({"pde": "u_t = v_x; v_t = u_x", "boundary": "neumann"}, "or open", {"boundary": "open"}),
         ({"pde": "u_t + u_x = 0", "left": "0", "right": "0"}, "one away", {"right": None}),
+        ({"pde": HEAT, "left": "u = 0; u_x = v", "right": BOTH}, "or slope", {"left": BOTH}),
     ],
 )
 def test_other_advice_works(settings, advice, mended):
