@@ -241,8 +241,7 @@ class Frozen(Shared):
         tidy = np.vectorize(lambda v: float(f"{v / (self.measure or 1):.12g}"), [float])
         terms = {chain: tidy(a) for chain, a in self.terms.items()}
         peak = float(tidy(self.peak)) if self.peak else None
-        step = float(f"{self.steps[1] / (self.measure or 1):.15g}")
-        steps = self.steps if self.steps == (1, 1) else (self.steps[0], step)
+        steps = (self.steps[0], float(f"{self.steps[1] / (self.measure or 1):.15g}"))
         leeway = float(self.leeway and tidy(self.leeway))
         return replace(self, terms=terms, peak=peak, leeway=leeway, steps=steps)
 

@@ -15,14 +15,7 @@ from solvers.space.stencils import MIDPOINT, SPACES
 from solvers.space.system import Places, System
 from solvers.space.typed.modes import Linearised
 from solvers.space.typed.recipe import Recipe
-from solvers.space.waves import Wave, projectors
-
-
-def _families(frozen: Frozen) -> list[tuple[float, Array]]:
-    """The speed and the projector of each family of the first derivatives."""
-    matrix = -frozen.matrix(1)
-    speeds = np.sort(eigenvalues_of(matrix).real)
-    return list(zip(speeds.tolist(), projectors(matrix, speeds), strict=True))
+from solvers.space.waves import Wave, constant_families
 
 
 def symbol(frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> Array:
@@ -30,7 +23,8 @@ def symbol(frozen: Frozen, xi: Array, space: str, dissipation: float = 0.0) -> A
     waves, own = np.asarray(xi)[..., None, None], SPACES[space]
     terms = [a * own.symbol(chain, waves) for chain, a in frozen.terms.items()]
     if own.upwinded:
-        terms += [abs(c) * p * own.symbol(("2",), waves) / 2 for c, p in _families(frozen)]
+        families = constant_families(-frozen.matrix(1))
+        terms += [abs(c) * p * own.symbol(("2",), waves) / 2 for c, p in families]
     if dissipation:
         dx, dt = frozen.steps
         terms.append(dissipation * dt / dx * own.smoother.symbol(waves) * np.eye(frozen.count))
@@ -147,8 +141,8 @@ class Modes(System):
     def waves(self, u: Array, t: float) -> list[Wave]:
         jump, scale = self.shift(u, 1) - u, self._spread(self.frozen.scale)
         return [
-            Wave(c * scale, abs(c) * scale, p @ jump if self.coupled else jump)
-            for c, p in _families(self.frozen)
+            Wave(c * scale, abs(c * scale), p @ jump if self.coupled else jump)
+            for c, p in constant_families(-self.frozen.matrix(1))
         ]
 
     def fastest(self, left: Array, right: Array, t: float) -> Array:

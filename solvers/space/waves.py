@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.problems.eigenvalues import real_eigenvalues
+from solvers.problems.eigenvalues import defective, real_eigenvalues
 from solvers.problems.equation import Equation
+
+# Round-off parts a triple eigenvalue by about the cube root of ε, relative to the largest.
+DEFECTIVE_SPREAD = 1e-4
 
 
 @dataclass(frozen=True)
@@ -25,16 +28,50 @@ def _viscosity(speed: Array, left: Array, middle: Array, right: Array) -> Array:
     return np.where(opens, np.maximum(np.abs(speed), (high - low) / 2), np.abs(speed))
 
 
+def _shared_projectors(matrix: Array, speeds: Array) -> list[Array]:
+    """Return each family's equal share of the generalised eigenspace of its speed.
+
+    A share is multiplied by matrix/speed, so that |speed| times it sums to |matrix|, with the
+    coupling of a Jordan block upwinded like the rest.
+    """
+    count, identity = speeds.shape[-1], np.eye(speeds.shape[-1])
+    tolerance = DEFECTIVE_SPREAD * np.abs(speeds).max(axis=-1)[..., None, None]
+    each = [speeds[..., k, None, None] for k in range(count)]
+    found = []
+    for speed in each:
+        projector, multiplicity = identity, 0
+        for other in each:
+            same = np.abs(speed - other) <= tolerance
+            factor = (matrix - other * identity) / np.where(same, 1, speed - other)
+            projector = projector @ np.where(same, identity, factor)
+            multiplicity += same
+        for _ in range(3):  # each pass squares the nilpotent part that Sylvester's product leaves
+            projector = projector @ projector @ (3 * identity - 2 * projector)
+        moves = np.abs(speed) > tolerance
+        carried = np.where(moves, matrix / np.where(moves, speed, 1), identity)
+        found.append(carried @ projector / multiplicity)
+    return found
+
+
 def projectors(matrix: Array, speeds: Array) -> list[Array]:
-    """Onto each family. Sylvester's formula is far quicker than eigenvectors, where it holds."""
+    """Return the projector onto each characteristic family, given the speeds in rising order.
+
+    Sylvester's formula is far quicker than eigenvectors, but needs distinct speeds.
+    """
     count = speeds.shape[-1]
     size = np.abs(speeds).max(axis=-1, keepdims=True)
-    if count > 1 and (np.diff(speeds) <= 1e-6 * size).any():
-        values, vectors = np.linalg.eig(np.nan_to_num(matrix, posinf=0, neginf=0))
+    if count > 1 and (np.diff(speeds) <= DEFECTIVE_SPREAD * size).any():
+        matrix = np.nan_to_num(matrix, posinf=0, neginf=0)
+        values, vectors = np.linalg.eig(matrix)
         order = np.argsort(values.real, axis=-1)[..., None, :]
         vectors = np.take_along_axis(vectors, order, -1)
         inverse = np.linalg.pinv(vectors, 1e-15)
-        return [(vectors[..., k, None] * inverse[..., k, None, :]).real for k in range(count)]
+        apart = [(vectors[..., k, None] * inverse[..., k, None, :]).real for k in range(count)]
+        deficient = defective(values, vectors, 1e-300)[..., None, None]
+        if not deficient.any():
+            return apart
+        shared = _shared_projectors(matrix, speeds)
+        return [np.where(deficient, *pair) for pair in zip(shared, apart, strict=True)]
     found = []
     for k in range(count):
         found.append(np.eye(count))
@@ -90,6 +127,12 @@ class Faces:
         matrix = self._matrix(mean, np.reshape(t, (-1, 1)) if np.ndim(t) else t)
         shares = projectors(matrix, speeds[:, 0] if self._steady else speeds.swapaxes(-1, -2))
         return [(speeds[..., [k], :], viscosity[..., [k], :], p) for k, p in enumerate(shares)]
+
+
+def constant_families(matrix: Array) -> list[tuple[float, Array]]:
+    """Return the speed and the projector of each family of u_t + matrix·u_x = 0."""
+    speeds = real_eigenvalues(matrix)
+    return list(zip(speeds.tolist(), projectors(matrix, speeds), strict=True))
 
 
 def part(projector: Array | None, jump: Array) -> Array:

@@ -12,7 +12,7 @@ from solvers.space.modes import Modes, spectrum
 from solvers.space.stencils import SPACES
 from solvers.space.timing import Timing
 from solvers.theory.gain import has_region, largest, roots, roots_on
-from solvers.theory.stability import XI
+from solvers.theory.stability import XI, unit_step
 
 SAMPLES = 101
 
@@ -78,8 +78,7 @@ def locate(method: Method, timing: Timing, frozen: Frozen) -> tuple[MapPlane, Ma
         plane = weight_plane(method, up, _roomy(least, top), weight)
         plane = replace(plane, plain=frozen.plain and control != "dt")
         return plane, Marker((weight, 0.0), (weight, top), control, top / value)
-    frozen = frozen if method.needs_units else frozen.bare
-    unit = frozen.direction.scaled(float(f"{frozen.measure / value:.10g}"))
+    unit = unit_step(method, frozen).scaled(float(f"{frozen.measure / value:.10g}"))
     least = {"r": 1.5, "cfl": 4.0}.get(control) or float(f"{2 / (unit.size or 1 / value):.1g}")
     plane = MapPlane(method, "xi", control, math.pi, _roomy(least, value), unit, frozen.plain)
     return plane, Marker((0.0, value), (math.pi, value), control, 1.0)

@@ -42,18 +42,22 @@ def beyond(gains: Array, leeway: Scalar) -> Array:
     return np.asarray(gains * np.exp(-np.minimum(leeway, 300) * (gains.real > 0)))
 
 
+def round_off(method: Method, found: Array, fields: int) -> Scalar:
+    """Return the error of computed amplification factors, which is larger where two are close."""
+    if (gaps := separations(method, found, fields)) is None:
+        return ROUND_OFF
+    closest = np.where(np.abs(found) > 0.5, gaps, 1).min(axis=0)
+    return np.asarray(ROUND_OFF * (1 + 1 / np.fmax(closest, 1e-7)))
+
+
 def _excess(method: Method, frozen: Frozen, xi: Array) -> tuple[Array, Array]:
     """The largest gain, and how far it passes 1 in units of its own round-off."""
     found = roots(method, frozen, xi)
     gain = largest(found)
-    noise: Scalar = ROUND_OFF
-    if not method.scheme.method_of_lines:  # typed coefficients cancel, as in (1 + 2r) − 2r cos ξ
-        noise = noise * (1 + np.square(frozen.courant) + 4 * frozen.r)
     with np.errstate(all="ignore"):
-        fields = 1 if by_families(method, frozen) else frozen.count
-        if (gaps := separations(method, found, fields)) is not None:
-            close = np.where(np.abs(found) > 0.5, gaps, 1).min(axis=0)
-            noise = noise * (1 + 1 / np.fmax(close, 1e-7))  # close roots are ill-conditioned
+        noise = round_off(method, found, 1 if by_families(method, frozen) else frozen.count)
+        if not method.scheme.method_of_lines:  # coefficients cancel, as in (1 + 2r) − 2r cos ξ
+            noise = noise * (1 + np.square(frozen.courant) + 4 * frozen.r)
         if not frozen.leeway:
             return gain, (gain - 1) / noise
         return gain, (largest(beyond(found, frozen.leeway * frozen.scale)) - 1) / noise
@@ -158,6 +162,11 @@ def _against_faint_damping(method: Method, unit: Frozen, damping: float) -> Limi
     return Limit(float(f"{scale / boost**power:.4g}"), 2 * scale)
 
 
+def unit_step(method: Method, frozen: Frozen) -> Frozen:
+    """Return the equation at a step of measure 1, which runs at all steps share in the cache."""
+    return frozen.direction if method.needs_units else frozen.direction.bare
+
+
 @cached
 def step_limit(method: Method, unit: Frozen) -> Limit:
     """How far a step can be scaled up from nothing before a mode grows."""
@@ -171,7 +180,7 @@ def step_limit(method: Method, unit: Frozen) -> Limit:
         return Limit(0.0)
     limit = _searched(method, unit)
     faint = limit.scale is not None and 0 < damping < 1e-2 and limit.scale * damping <= FAINT
-    if faint and step_limit(method, unit.damped(0)).scale == 0:
+    if faint and unit.damped(0) != unit and step_limit(method, unit.damped(0)).scale == 0:
         held = _against_faint_damping(method, unit, damping)
         return replace(held, faint_until=max(held.faint_until, limit.faint_until))
     return limit
@@ -186,7 +195,7 @@ def interior_growth(method: Method, frozen: Frozen) -> Growth:
     gain = 1.0 if gain > 1 - ROUND_OFF else gain
     if method.scheme.levels == 2 and _sampled(method, frozen)[1][1:].max() < -20:
         return Growth(False, gain, xi)  # every wave decays, by far more than round-off could hide
-    limit = step_limit(method, frozen.direction)
+    limit = step_limit(method, unit_step(method, frozen))
     if (limit.scale or 0) < frozen.measure < limit.faint_until or _anti_diffusive(method, frozen):
         return Growth(True, gain, 0.0)
     # A typed scheme for a system may share the double roots that its equation has.
