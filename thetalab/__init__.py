@@ -15,8 +15,8 @@ with namesakes.set_aside():
     from solvers.experiment import Experiment
     from solvers.studies.convergence import converge
     from solvers.studies.papers import reproduce
-    from solvers.studies.report import stability
     from solvers.studies.simulation import Result, Simulation, simulate
+    from solvers.studies.stability.report import stability
     from thetalab.files import compare, export, infer
     from thetalab.notebook import figure
 

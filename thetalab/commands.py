@@ -13,7 +13,6 @@ from solvers.errors import InputError, quoted
 from solvers.experiment import Experiment
 from solvers.experiment.settings import SETTINGS
 from solvers.progress import watching
-from solvers.studies import report
 from solvers.studies.budget import Budget, duration, ladder_cost, run_cost
 from solvers.studies.convergence import as_table, ladder
 from solvers.studies.exports.scripts import as_command
@@ -22,6 +21,7 @@ from solvers.studies.exports.tables import flat, to_csv, to_json, to_latex
 from solvers.studies.homework.compare import compare_placed
 from solvers.studies.papers import PAPERS, reproduce, zlatev
 from solvers.studies.simulation import simulate
+from solvers.studies.stability import report
 from thetalab.files import export, infer, placed_file
 
 

@@ -10,6 +10,7 @@ import { showMessage, showNotice } from "./notices.mjs";
 import { forgetNumbers } from "./numbers.mjs";
 import { Player } from "./player.mjs";
 import { markStale, redress, showChildren, showFigures } from "./plots.mjs";
+import { MeasuredVerdicts } from "./verdicts.mjs";
 
 const element = (id) => document.getElementById(id);
 
@@ -29,6 +30,7 @@ export class Experiment {
     this.upload = "";
     this.weights = {};
     this.filled = {}; // for each view, what its panels show
+    this.measured = new MeasuredVerdicts();
     this.player = new Player(dressed);
     this.map = new StabilityMap((changes) => this.edit(changes));
     this.run = new Channel("run", (...heard) => this.onRun(...heard));
@@ -183,7 +185,7 @@ export class Experiment {
     requestAnimationFrame(() =>
       setTimeout(() => {
         if (answer.map) this.map.show(answer.map);
-        showChildren(answer.children);
+        showChildren(this.measured.over(answer.children, answer.settings, answer.focus));
         showForm(answer.form, current && request.number === this.run.count, this.drafts);
         document.body.dataset.ready = "";
       }),
@@ -247,7 +249,8 @@ export class Experiment {
     const wanted = request.number >= first;
     if (!wanted && !(request.drag && request.view === this.viewName)) return;
     if (answer.refused) return wanted && showMessage(answer.refused);
-    showChildren(answer.children);
+    this.measured.keep(answer.children, request.settings);
+    showChildren(this.measured.over(answer.children, request.settings, this.focus));
     showFigures(answer.figures);
     if (!wanted || drag || !newest) return;
     if (answer.more) this.view.send(() => ({ ...request, stage: request.stage + 1 }));

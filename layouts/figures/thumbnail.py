@@ -8,7 +8,7 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.runs.march import march
-from solvers.studies.onset import last_readable
+from solvers.studies.stability.onset import last_readable
 
 WIDTH, HEIGHT = 240, 120
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -24,7 +25,8 @@ from layouts.page.equations import equation_line, preview, typeset_formulas
 from layouts.views.lab.animation import animation, frames_wanted, still, still_run
 from layouts.views.lab.notes import run_notes
 from layouts.views.lab.pin import differences, pin_fault
-from layouts.views.lab.stability_map import stability_map, verdict_list
+from layouts.views.lab.stability_map import stability_map
+from layouts.views.lab.verdicts import verdict_list
 from layouts.views.lessons.view import strip
 from layouts.views.tabs import VIEWS
 from solvers.errors import InputError, SettingError, quoted
@@ -32,6 +34,7 @@ from solvers.experiment import Experiment
 from solvers.experiment.settings import written
 from solvers.studies.budget import run_cost
 from solvers.studies.simulation import Simulation, simulate
+from solvers.studies.stability.verdict import are_quick
 
 LOG = logging.getLogger("thetalab")
 UNEXPECTED = "This could not be computed, through a fault in θ-Lab; the last picture still stands."
@@ -63,7 +66,6 @@ def _played(ask: Ask, experiment: Experiment, hosting: Hosting) -> tuple[Json, S
     )
     admit(experiment, run_cost(experiment, frames), hosting.budget)
     run = still_run(experiment, ask.at) if ask.drag else simulate(experiment, frames)
-    _ = run.verdicts  # which may take a run of their own
     return (still if ask.drag else animation)(run, ask.field), run
 
 
@@ -97,6 +99,8 @@ def _shown(ask: Ask, experiment: Experiment, hosting: Hosting) -> Json:
     if view.played:
         played = view.played(ask, experiment)
         answer["animation"], run = _played(ask, played, hosting)
+        if view.id == "lab" and not are_quick(played):  # the view's first stage measures them
+            run = replace(run, provisional=True)
         answer["played"] = _written(played)
         if ask.pin:
             with suppress(InputError):  # the pin's own request reports it

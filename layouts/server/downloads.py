@@ -26,8 +26,8 @@ from solvers.studies.exports.scripts import as_command, as_python
 from solvers.studies.exports.solutions import solution_csv, solution_npz
 from solvers.studies.exports.tables import plain, to_csv, to_latex
 from solvers.studies.homework.inference import rough_csv
-from solvers.studies.report import stability
 from solvers.studies.simulation import simulate
+from solvers.studies.stability.report import stability
 
 ASSETS = Path(__file__).parents[2] / "assets"
 

@@ -17,8 +17,8 @@ from solvers.schemes.tableau import Tableau
 from solvers.space.typed.reach import Reach
 from solvers.space.typed.recipe import values_in
 from solvers.studies.consistency import consistency_notes
-from solvers.studies.limits import rounded_down
-from solvers.studies.verdict import Verdict
+from solvers.studies.stability.limits import rounded_down
+from solvers.studies.stability.verdict import Verdict
 
 CONTROLS = {"cfl": "CFL", "r": "r =", "dt": "Δt ="}
 DEVICES = {
@@ -44,13 +44,13 @@ def _number(value: float) -> str:
 def instability(found: Sequence[Verdict]) -> list[str]:
     """One sentence for all the unstable schemes."""
     needs: dict[str, list[str]] = {}
-    for verdict in (v for v in found if not v.stable):
-        if verdict.found.cause is None:
+    for verdict in (v for v in found if not (v.stable or v.provisional)):
+        if verdict.overruled:
             need = "the run goes astray, which linear theory does not foresee"
+        elif verdict.by_run and not verdict.dt_limit:
+            need = "no smaller step that was tried stays sound"
         elif verdict.dt_limit:
-            need = (
-                f"needs Δt {'<' if verdict.found.strict else '≤'} {rounded_down(verdict.dt_limit)}"
-            )
+            need = f"needs Δt {'<' if verdict.strict else '≤'} {rounded_down(verdict.dt_limit)}"
         else:
             need = "no small step is stable"
         needs.setdefault(need, []).append(verdict.method.name)
@@ -70,10 +70,10 @@ def _step(experiment: Experiment, found: Sequence[Verdict]) -> Iterator[str]:
     saved = [
         v.method.name
         for v in found
-        if timing.shortened < 1 - 1e-8
-        and v.stable and v.found.room and v.found.room * (1 + 1e-6) >= 1
-        and v.found.room * timing.shortened < 1 + (1e-6 if v.found.strict else -1e-6)
-    ]  # fmt: skip
+        if timing.shortened < 1 - 1e-8 and v.stable and not v.provisional
+        if v.found.measured or v.found.fourier.room * timing.shortened < 1.001
+        if v.found.grows_at(1 / timing.shortened)
+    ]
     own = not chosen.keys().isdisjoint(("cfl", "r", "dt", "n", "t_end"))  # not a preset's step
     if timing.shortened < 1 - (1e-8 if saved or by == "dt" else 1e-3 if own else 2e-2):
         taken = getattr(timing, by)

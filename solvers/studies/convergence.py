@@ -22,8 +22,8 @@ from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.consistency import has_no_reference, inconsistency
-from solvers.studies.judgement import unstable_inside
-from solvers.studies.verdict import verdicts
+from solvers.studies.stability.judgement import grows_when_refined
+from solvers.studies.stability.verdict import verdicts
 from solvers.theory.order import (
     closure_cap,
     expected_order,
@@ -181,18 +181,12 @@ def _no_solution(experiment: Experiment) -> str | None:
 
 
 def _unstable(experiment: Experiment, level: int) -> set[Method]:
-    """On the first level by the whole verdict; on later ones, by von Neumann's test."""
-    equation, timing = experiment.equation, rung(experiment, level)
+    """Return the methods that are unstable on one level of the study."""
     found = verdicts(experiment)
     if level == 0:
         return {v.method for v in found if not v.stable}
     try:
-        return {
-            v.method
-            for v in found
-            if (v.found.cause == "boundary" and experiment.refine == "grid")
-            or unstable_inside(v.method.with_dx(timing.dx), equation, timing)
-        }
+        return {v.method for v in found if grows_when_refined(v.found, rung(experiment, level))}
     except SettingError:
         return set()
 

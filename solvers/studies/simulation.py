@@ -16,8 +16,8 @@ from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.consistency import has_no_reference
-from solvers.studies.onset import Onset, onset, onset_words
-from solvers.studies.verdict import Verdict, verdicts
+from solvers.studies.stability.onset import Onset, onset, onset_words
+from solvers.studies.stability.verdict import Verdict, estimates, verdicts
 
 
 @dataclass(frozen=True)
@@ -70,10 +70,13 @@ class Simulation:
     results: tuple[Result, ...]
     tracks: tuple[Track, ...] = ()
     exact_states: Array = field(default_factory=lambda: np.empty(0))  # by time, component and point
+    provisional: bool = False  # whether estimates stand in for verdicts that take measuring
 
     @cached_property
     def verdicts(self) -> list[Verdict]:
         """Made when first asked for: on the Fourier path they take longer than the run."""
+        if self.provisional:
+            return estimates(self.experiment)
         return verdicts(self.experiment, None if self.experiment.noise else self.tracks or None)
 
     @cached_property

@@ -1,162 +1,228 @@
-"""The matrix of a whole step on a bounded grid: what von Neumann analysis cannot see."""
+"""The matrix of the step that a run takes, linearised about one state, at any time step."""
 
 import math
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import ArpackError, eigs
 
-from solvers.arrays import Array
+from solvers.arrays import Array, Scalar
 from solvers.cache import cached
-from solvers.problems.frozen import Frozen
+from solvers.problems.equation import Equation
+from solvers.problems.survey import survey
 from solvers.progress import report
 from solvers.schemes.method import Method
-from solvers.schemes.on_grid import grid_stepper
-from solvers.schemes.typed import scheme_of
+from solvers.schemes.on_grid import grids_for, kind_of
+from solvers.schemes.steppers import Stepper, stepper_for
 from solvers.space.banded import StepFailure
 from solvers.space.closures import CLOSURES
-from solvers.space.operator import Operator
+from solvers.space.ends import Ends
+from solvers.space.modes import Modes
 from solvers.space.timing import Timing
-from solvers.space.typed.modes import Linearised
-from solvers.theory.gain import SETTLED
-from solvers.theory.model import Boundary
-from solvers.theory.stability import beyond, step_limit
+from solvers.theory.gain import SETTLED, has_region, roots_on
+from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix
+from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise
+from solvers.theory.semidiscrete import MOST_FULL_EACH, SemiDiscrete, is_linear, is_steady
+from solvers.theory.stability import round_off
 
-# A double eigenvalue on the unit circle is computed to the square root of round-off.
-SLACK = 1e-6
-
-
-@cached
-def eigenvalues(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> Array:
-    """Per step, for frozen coefficients and zero boundary data."""
-    if method.richardson == "passive":
-        half = frozen.refined(2, 2)
-        finer = boundary.refined(frozen.measure / half.measure / 2)
-        fine = eigenvalues(method.on_doubled_grid, half, finer, closure)
-        return np.concatenate([eigenvalues(method.plain, frozen, boundary, closure), fine**2])
-    matrix, period = _step_matrix(method, frozen, boundary, closure)
-    try:
-        return np.asarray(np.linalg.eigvals(matrix).astype(complex) ** (1 / period))
-    except np.linalg.LinAlgError:
-        return np.array([1e300 + 0j])
+# A double eigenvalue on the unit circle is computed to the square root of the error in the
+# matrix, which is round-off for a linear step, and that of differencing for a nonlinear one.
+SLACK, NONLINEAR_SLACK = 1e-6, 1e-4
+# Growth below this multiple of the error cannot be told from a weak instability at every step.
+FAINT = 20
+# A step may follow the equation's own growth at up to twice its rate. A factor that flips the sign
+# follows nothing, and is harmless only if it hardly outruns that growth.
+LEEWAY, FLIPPING_LEEWAY = 2.0, 1.1
+# Held still, a moving front feeds modes that the run never has time to grow. Where von Neumann
+# analysis finds the step stable, this much growth in a step is put down to that.
+HELD_FRONT = 0.1
 
 
-def _step_matrix(
-    method: Method, frozen: Frozen, boundary: Boundary, closure: str
-) -> tuple[Array, int]:
-    """Of a cycle of steps, and their number. NaN if a step fails."""
-    report(0)
-    equation, lead = boundary.around(frozen.direction), Frozen.of(float(frozen.lead))
-    timing = Timing(boundary.size, 1.0, 1, frozen.measure, 0.0, 0.0, lead, "dt")
-    dx, dt = frozen.steps  # the dissipation goes with Δt/Δx, which the model's units change
-    method = replace(method.linearised, dissipation=method.dissipation * dt / dx / frozen.measure)
-    if (recipe := method.scheme.recipe) is not None:
-        method = replace(
-            method,
-            scheme=scheme_of(Linearised(recipe, frozen, 1.0, method.knobs.theta).as_recipe()),
+@dataclass(frozen=True)
+class Finding:
+    grows: bool
+    faint: bool = False  # the growth is barely more than the test can see
+    transient: float | None = None  # the amplification of a disturbance that then leaves
+
+
+@dataclass(frozen=True)
+class LinearStep:
+    method: Method
+    operator: SemiDiscrete
+    closure: str
+
+    @property
+    def equation(self) -> Equation:
+        return self.operator.equation
+
+    @cached_property
+    def linear(self) -> bool:
+        recipe = self.method.scheme.recipe
+        return is_linear(self.equation) and (recipe is None or recipe.linear)
+
+    @cached_property
+    def _by_stability_function(self) -> bool:
+        """Whether the step's matrix is a function of ΔtL, whose eigenvalues are known."""
+        points, kind = self.operator.free.shape[1], kind_of(self.method)
+        closed_apart = Ends(self.equation, points, self.closure, kind, 0.0).outflow
+        return has_region(self.method) and not closed_apart and self.operator.spectrum is not None
+
+    @cached_property
+    def _levels(self) -> int:
+        looks_back = bool(self.equation.outflow and CLOSURES[self.closure].previous)
+        return max(self.method.scheme.levels - 1, 1 + looks_back)
+
+    @cached_property
+    def _period(self) -> int:
+        return max(len(m.cycle(1.0)) for m in (self.method, self.method.source) if m)
+
+    @property
+    def unknowns(self) -> int:
+        return self._levels * self.operator.free.size
+
+    def _timing(self, dt: float) -> Timing:
+        n, dx = self.operator.n, self.equation.length / self.operator.n
+        state = survey(self.equation, n).fastest.refined(1 / dx, 1 / dt)
+        return Timing(n, dx, 1, dt, 0.0, 0.0, state, "dt")
+
+    def _matrix(self, dt: float) -> Matrix:
+        """Return the matrix of one cycle of steps, which acts on all the levels that it reads."""
+        method, equation, operator = self.method, self.equation, self.operator
+        timing, start = self._timing(dt), operator.state.t - SETTLED * dt
+
+        @cache
+        def stepper(runs: int) -> Stepper:  # its arrays have the size of its first batch
+            grids = grids_for(method, equation, timing, self.closure)
+            return stepper_for(method, grids, timing.courant, dt, start)
+
+        def cycle(states: Array) -> Array:
+            levels = tuple(level.copy() for level in np.split(states, self._levels, axis=1))
+            for k in range(SETTLED, SETTLED + self._period):
+                levels = stepper(len(states)).advance(levels, k)[: self._levels]
+            return np.concatenate(levels, axis=1)
+
+        report(0)
+        state, sizes = operator.state.on_grid(equation, operator.n), operator.sizes
+        stacked = (np.tile(part, (self._levels, 1)) for part in (state, sizes))
+        return Linearisation(cycle, next(stacked), next(stacked), self.linear).matrix(
+            equation.periodic
         )
-    stepper = grid_stepper([method], equation, timing, closure)
-    depth = max(method.scheme.levels - 1, 1 + bool(equation.outflow and CLOSURES[closure].previous))
-    # Each row is one unit vector of the state, stepped as a run of its own.
-    shape = (frozen.count, boundary.size + 1)
-    state = np.eye(shape[0] * shape[1] * depth).reshape(-1, depth, *shape)
-    levels = tuple(state[:, age].copy() for age in range(depth))
-    try:
-        with np.errstate(all="ignore"):
-            for k in range(SETTLED, SETTLED + stepper.period):
-                levels = stepper.advance(levels, k)[:depth]
-    except StepFailure:
-        return np.full((1, 1), np.nan), 1
-    return np.stack(levels, axis=1).reshape(len(state), -1), stepper.period
 
+    def _roots(self, dt: float) -> Array:
+        """Return the amplification factors of each eigenvalue of L, along the first axis."""
+        assert self.operator.spectrum is not None
+        courant = survey(self.equation, self.operator.n).fastest.courant * dt
+        lead = courant * self.operator.n / self.equation.length
+        return roots_on(self.method, Modes.at(dt * self.operator.spectrum.values, lead))
 
-@cached
-def _surely_bounded(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
-    """ρᴺ ≤ ‖Mᴺ‖, and a few squarings are far quicker than the eigenvalues."""
-    matrix = _step_matrix(method, frozen, boundary, closure)[0]
-    with np.errstate(all="ignore"):
-        for doublings in range(28):
-            size = np.linalg.norm(matrix)
-            if not size < 1e6:
-                break
-            if size <= np.exp(SLACK / 2 * 2**doublings):
-                return True
-            matrix = matrix @ matrix + 1e-100  # which keeps clear of the slow, subnormal numbers
-    return False
+    @cached
+    @np.errstate(all="ignore")
+    def eigenvalues(self, dt: float) -> Array | None:
+        """Return those of one step, or None if the matrix is too large or the step fails."""
+        if self._by_stability_function:
+            roots = np.nan_to_num(self._roots(dt).ravel(), nan=1e300)
+            return np.concatenate([roots, roots[roots.imag != 0].conj()])
+        if self.unknowns > MOST_FULL:
+            return None
+        with suppress(StepFailure, np.linalg.LinAlgError):
+            values = np.linalg.eigvals(self._matrix(dt).toarray()).astype(complex)
+            return np.asarray(values ** (1 / self._period))
+        return None
 
+    def _allowed(self, dt: float) -> float:
+        """Return the logarithm of the growth in one step that is the equation's own."""
+        return min(LEEWAY * self.operator.own_growth * dt, 300)
 
-def spectral_radius(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> float:
-    return float(np.abs(eigenvalues(method, frozen, boundary, closure)).max())
+    @cached
+    @np.errstate(all="ignore")
+    def powers(self, dt: float, spare: float = 0.0) -> Powers:
+        """Return what the step does to noise, for as long as a wave takes to cross a few times."""
+        crossings = 4 * self.operator.n / min(self.operator.stiffness * dt, 1)
+        most = 4000 if is_steady(self.equation) else 400  # a changing state does not last
+        steps = int(max(min(max(crossings, 1000), most, 1e7 / self.unknowns), 200))
+        cycle = self._period
+        allowed = cycle * (self._allowed(dt) + spare)
+        found = follow_noise(self._matrix(dt), self.operator, cycle * dt, steps // cycle, allowed)
+        return replace(found, factor=found.factor ** (1 / cycle))
 
-
-@cached
-def _fed_by_ends(unit: Frozen, boundary: Boundary) -> float:
-    """A condition such as u_x = u may make the solution itself grow, in a mode that is smooth."""
-    equation = boundary.around(unit)
-    if not any(condition.coupled for _, condition in equation.conditions):
-        return 0.0
-    shape = (unit.count, boundary.size + 1)
-    basis = np.eye(shape[0] * shape[1]).reshape(-1, *shape)
-    equation.impose(basis, 0.0)
-    with np.errstate(all="ignore"):
-        rates = Operator(equation, boundary.size, "central2")(basis, 0.0).copy()
-        equation.impose(rates, 0.0)
-    values, vectors = np.linalg.eig(np.nan_to_num(rates.reshape(len(basis), -1).T))
-    rough = np.linalg.norm(np.diff(vectors.reshape(*shape, -1), 2, axis=1), axis=(0, 1))
-    return float(values.real[rough < 0.25].max(initial=0))
-
-
-@cached
-def grows(method: Method, frozen: Frozen, boundary: Boundary, closure: str) -> bool:
-    """By more than the solution itself may."""
-    # A system's matrix is slow to build. Two steps 2% apart stand for all between them.
-    steps = [frozen]
-    if frozen.count > 1:
-        below = math.floor(32 * math.log2(frozen.measure))
-        steps = [frozen.direction.scaled(2 ** (k / 32)) for k in (below + 1, below)]
-    if method.richardson != "passive" and all(
-        _surely_bounded(method, step, boundary, closure) for step in steps
-    ):
-        return False
-    own = 2 * _fed_by_ends(frozen.direction, boundary) * frozen.measure + frozen.leeway
-    return bool(
-        np.abs(beyond(eigenvalues(method, frozen, boundary, closure), own)).max() > 1 + SLACK
-    )
-
-
-@cached
-def bounded_limit(
-    method: Method,
-    frozen: Frozen,
-    boundary: Boundary,
-    closure: str,
-    known_unstable: float | None = None,
-) -> float | None:
-    """As `step_limit`, with the boundary taken into account."""
-    interior = step_limit(method, frozen).scale
-    if interior == 0:
-        return 0.0
-
-    def unstable(scale: float) -> bool:
-        return grows(method, frozen.scaled(scale), boundary, closure)
-
-    unit = 1 / frozen.size
-    top = known_unstable or (256 * unit if interior is None else interior * 0.9999)
-    low = 0.0
-    for high in [s * unit for s in (0.1, 0.7, 3, 16) if s * unit < top] + [top]:
-        if unstable(high):
-            break
-        low = high
-    else:
-        return interior
-    small = low == 0
-    while low == 0:  # a strong condition at an end may need a far shorter step
-        if high < 1e-9 * unit:
+    def _excess(self, dt: float, spare: float) -> float | None:
+        """Return how far the eigenvalues pass what is allowed, in units of their error."""
+        if self._by_stability_function:
+            roots, spectrum = self._roots(dt), self.operator.spectrum
+            assert spectrum is not None
+            rates = np.full(spectrum.values.shape, spectrum.own_growth)
+            if self.operator.holds_a_front:
+                rates = np.abs(spectrum.values.real).clip(rates, spectrum.any_growth)
+            excess = _past_own_growth(roots, rates * dt, spare) / round_off(self.method, roots, 1)
+            return float(np.nan_to_num(excess, nan=1e300).max())
+        if self.unknowns > MOST_FULL_EACH:
+            return None
+        slack = SLACK if self.linear else NONLINEAR_SLACK
+        if _powers_stay_bounded(self._matrix(dt).toarray(), slack):
             return 0.0
-        low, high = (0.0, high / 8) if unstable(high / 8) else (high / 8, high)
-    # Growth that only sinks below the slack, as the step shrinks, is there at every step.
-    if small and spectral_radius(method, frozen.scaled(1.2 * high), boundary, closure) < 1.02:
-        return 0.0
-    while high - low > 2e-4 * high:
-        middle = (low + high) / 2
-        low, high = (low, middle) if unstable(middle) else (middle, high)
-    return float(f"{low:.4g}")
+        if (values := self.eigenvalues(dt)) is None:
+            return math.inf
+        return float(_past_own_growth(values, self.operator.own_growth * dt, spare)) / slack
+
+    @cached
+    @np.errstate(all="ignore")
+    def finding(self, dt: float, guarded: bool) -> Finding:
+        """Return whether a step of this length grows. `guarded` also tests the matrix's powers."""
+        spare = HELD_FRONT * (self.operator.holds_a_front and not guarded)
+        try:
+            excess = self._excess(dt, spare)
+            if excess is not None and (excess > 1 or not guarded):
+                return Finding(excess > 1, excess < FAINT)
+            found = self.powers(dt, spare)
+        except StepFailure:  # a singular linear step is at a pole; Newton's failure shows nothing
+            return Finding(self.linear)
+        lasting = found.lasting and excess is None
+        if found.amplification <= TOLERATED or not (lasting or guarded):
+            return Finding(False)
+        faint = lasting and found.amplification < math.sqrt(RUNAWAY)
+        return Finding(True, faint, None if lasting else found.amplification)
+
+    @cached
+    @np.errstate(all="ignore")
+    def radius(self, dt: float) -> float:
+        """Return the spectral radius of one step, or NaN where it cannot be found.
+
+        A large matrix's is the growth of noise; or, if that does not grow, the modulus of the
+        eigenvalues nearest to 1, by Arnoldi's method.
+        """
+        if (values := self.eigenvalues(dt)) is not None:
+            return float(np.abs(values).max())
+        with suppress(StepFailure, ArpackError, RuntimeError):
+            if (found := self.finding(dt, False)).grows and not found.transient:
+                return self.powers(dt).factor
+            if sparse.issparse(matrix := self._matrix(dt)):
+                start = np.random.default_rng(0).normal(size=self.unknowns)
+                shift = math.exp(self._period * self._allowed(dt)) + 1e-6
+                nearest = eigs(matrix, 2, sigma=shift, v0=start, maxiter=20)[0]
+                return float(np.abs(nearest).max() ** (1 / self._period))
+        return math.nan
+
+
+def _past_own_growth(factors: Array, own: Scalar, spare: float) -> Array:
+    """Return the share by which the largest factor, along the first axis, passes what it may be.
+
+    `own` is the equation's growth in a step, and `spare` any more that is allowed, as logarithms.
+    """
+    leeway = np.where(factors.real > 0, LEEWAY, FLIPPING_LEEWAY)
+    allowed = np.exp(np.minimum(leeway * own + spare, 300))
+    return np.asarray((np.abs(factors) / allowed).max(axis=0) - 1)
+
+
+def _powers_stay_bounded(matrix: Array, slack: float) -> bool:
+    """ρᴺ ≤ ‖Mᴺ‖, and a few squarings are far quicker than the eigenvalues."""
+    for doublings in range(28):
+        size = np.linalg.norm(matrix)
+        if not size < 1e6:
+            break
+        if size <= np.exp(slack / 2 * 2**doublings):
+            return True
+        matrix = matrix @ matrix + 1e-100  # which keeps clear of the slow, subnormal numbers
+    return False

@@ -24,8 +24,9 @@ from solvers.experiment import Experiment
 from solvers.formula.latex import number_latex
 from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
-from solvers.studies.judgement import at_a_jump, deciding_state
-from solvers.studies.verdict import Verdict
+from solvers.studies.stability.effect import effect
+from solvers.studies.stability.verdict import Verdict
+from solvers.studies.stability.von_neumann import at_a_jump, von_neumann
 from solvers.theory.anatomy import stencil, update_formulas
 from solvers.theory.gain import has_region
 from solvers.theory.modified import modified_equation
@@ -78,7 +79,7 @@ def _against_xi(
 
 def wave_figures(experiment: Experiment) -> Json:
     timing = experiment.timing
-    states = {m: deciding_state(m, experiment.equation, timing) for m in experiment.methods}
+    states = {m: von_neumann(m, experiment.equation, timing).state for m in experiment.methods}
     # One equation for all the curves: that of the first scheme to grow, else the fastest.
     frozen = next((s for m, s in states.items() if interior_growth(at_a_jump(m), s).grows), None)
     frozen = frozen or frozen_states(experiment.equation, timing)[0]
@@ -145,7 +146,7 @@ def region_figure(experiment: Experiment, method: Method, samples: int) -> Json:
         return blank(
             f"{method.name} is not one time integrator<br>applied to an operator: see g(ξ)."
         )
-    frozen = deciding_state(method, experiment.equation, experiment.timing)
+    frozen = von_neumann(method, experiment.equation, experiment.timing).state
     z = operator_eigenvalues(method, frozen, experiment.n)
     reach = 3.2 * 2 ** max(0, np.ceil(np.log2(max(np.abs(z).max(), 1) / 4)))
     reach *= 1.3 if np.abs(z.imag).max() > 0.97 * reach else 1
@@ -223,7 +224,7 @@ def modified_table(experiment: Experiment, verdicts: list[Verdict]) -> Any:
     rows = []
     for method, verdict in zip(experiment.methods, verdicts, strict=True):
         mu = modified_equation(method, experiment.timing)
-        words = html.Td(verdict.effect, className="words")
+        words = html.Td(effect(verdict), className="words")
         rows.append([labelled(method), *(sci(mu[m] if mu else None, 4) for m in (2, 3, 4)), words])
     head = ["Scheme", "μ₂", "μ₃", "μ₄", html.Th("Leading error", scope="col", className="words")]
     return table("Coefficients of the modified equation", head, rows)

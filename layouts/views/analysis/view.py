@@ -29,7 +29,7 @@ from solvers.runs.freezing import frozen_states
 from solvers.studies.budget import run_cost
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.histories import histories
-from solvers.studies.verdict import verdicts
+from solvers.studies.stability.verdict import are_quick, estimates, verdicts
 from solvers.studies.work import work_curves
 
 
@@ -110,7 +110,8 @@ def _theory(ask: Ask, experiment: Experiment) -> Piece:
         notes.append("Your scheme is nonlinear: its curves are those of its linearisation.")
     if any(method.startup for method in experiment.methods):
         notes.append("With Rannacher's start, |g| is the mean over the run's steps.")
-    found, limited = verdicts(experiment), "limiter" in focus.scheme.reads
+    found = (estimates if ask.drag and not are_quick(experiment) else verdicts)(experiment)
+    limited = "limiter" in focus.scheme.reads
     notes += [*instability(found), *caveats(experiment, found)]
     children: Json = {
         "analysis-notes": note(" ".join(notes)),

@@ -1,5 +1,6 @@
 """The Boundaries view: what each outflow closure does to each scheme."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from dash import html
 from layouts.asks.admission import admit, expect, frames_within
 from layouts.asks.hosting import Hosting
 from layouts.asks.protocol import Ask, Json, Piece, View
-from layouts.figures.plot import axis, curve, figure, unit_circle
+from layouts.figures.plot import axis, blank, curve, figure, unit_circle
 from layouts.figures.spacetime import QUANTITIES, spacetime
 from layouts.figures.style import COLOURS, QUIET, colour_of
 from layouts.page.components import (
@@ -21,17 +22,15 @@ from layouts.page.components import (
     slot,
     table,
 )
-from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment, SchemeError
 from solvers.problems.conditions import is_condition
 from solvers.space.closures import CLOSURES
 from solvers.studies.budget import run_cost
-from solvers.studies.judgement import felt_at_ends, unstable_inside
 from solvers.studies.simulation import simulate
-from solvers.theory.matrix import SLACK, eigenvalues, grows
-from solvers.theory.model import matrix_size
-from solvers.theory.stability import step_limit
+from solvers.studies.stability.judgement import Judgement, judge
+from solvers.theory.linearisation import MOST_FULL
+from solvers.theory.matrix import SLACK
 
 CLASSICS = ("leapfrog", "crank-nicolson")
 CARRIED = ("theta", "theta1", "theta_o", "iterations", "cfl", "space", "closure", "richardson")
@@ -81,18 +80,28 @@ def _step(run: Experiment) -> tuple[str, float]:
     return next((name, value) for name, value in named.items() if value)
 
 
-def _eigenvalues(run: Experiment, cfl: float | None = None) -> Array:
-    method, found = run.methods[0], []
-    for state, boundary in felt_at_ends(method, run.equation, run.timing):
-        if cfl:
-            state = state.direction.scaled(round(cfl / _step(run)[1] * state.measure, 12))
-        found.append(eigenvalues(method, state, boundary, run.closure))
-    return max(found, key=lambda z: np.abs(z).max())
+def _judged(run: Experiment) -> Judgement:
+    return judge(run.methods[0], run.equation, run.timing, run.closure)
 
 
-def _radius(run: Experiment, cfl: float | None = None) -> float:
-    """At the run's own step, or at another CFL."""
-    return float(np.abs(_eigenvalues(run, cfl)).max())
+def _unknowns(run: Experiment) -> float:
+    """Return the size of the step's matrix, which is infinite where there is none."""
+    measured = _judged(run).measured
+    return max(step.unknowns for step, _ in measured.steps) if measured else math.inf
+
+
+def _no_matrix(run: Experiment) -> Json | None:
+    if _judged(run).measured is None:
+        return blank("This step has no matrix<br>that can be measured.")
+    too_large = _unknowns(run) > MOST_FULL
+    return blank("The matrix is too large to draw.<br>Lower N to see this.") if too_large else None
+
+
+def _radius(run: Experiment, cfl: float) -> float:
+    """Return the spectral radius at another value of the number that the step is counted in."""
+    measured = _judged(run).measured
+    assert measured is not None
+    return measured.radius(float(f"{cfl / _step(run)[1] * run.timing.dt:.10g}"))
 
 
 def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> tuple[Any, str]:
@@ -101,17 +110,18 @@ def _cell(base: dict[str, object], id: str, closure: str, shown: Experiment) -> 
         run = Experiment(**base | {"schemes": id, "closure": closure})
     except SchemeError as error:
         return html.Td("–", title=error.objection), error.objection
-    radius = _radius(run)
-    inside = unstable_inside(run.methods[0], run.equation, run.timing)
-    felt = felt_at_ends(run.methods[0], run.equation, run.timing)
-    stable = not inside and not any(grows(run.methods[0], *ends, closure) for ends in felt)
-    word = "✓ stable" if stable else "✕ interior" if inside else "✕ unstable"
+    found = _judged(run)
+    radius, stable = found.radius or math.nan, not found.grows
+    word = "✓ stable" if stable else "✕ interior" if found.cause == "interior" else "✕ unstable"
     state = attributes(
         data_closure=closure,
         data_focus=id,
         aria_pressed=str((id, closure) == (shown.schemes[0], shown.closure)).lower(),
     )
-    content = [html.B(word), html.Small(f"{radius:.4f}" if radius < 100 else f"{radius:.3g}")]
+    shown_radius = (
+        "–" if math.isnan(radius) else f"{radius:.4f}" if radius < 100 else f"{radius:.3g}"
+    )
+    content = [html.B(word), html.Small(shown_radius)]
     return html.Button(content, className=f"cell {'stable' if stable else 'unstable'}", **state), ""
 
 
@@ -126,7 +136,7 @@ def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
         reasons += [reason for _, reason in cells if reason]
     head = [html.Th(c.name, scope="col", title=c.formula) for c in CLOSURES.values()]
     head = [html.Th("With your ends", scope="col")] if own else head
-    (name, step), size = _step(shown), matrix_size(shown.n, shown.equation.law.count)
+    (name, step), size = _step(shown), _judged(shown).matrix_n or shown.n
     left_out = f" A dash: {'; '.join(list(dict.fromkeys(reasons))[:2])}." if reasons else ""
     return [
         table("Verdict of each scheme with each closure", ["Scheme", *head], rows, "closures"),
@@ -139,8 +149,10 @@ def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
 
 
 def _spectrum(run: Experiment) -> Json:
-    method = run.methods[0]
-    values = _eigenvalues(run)
+    method, measured = run.methods[0], _judged(run).measured
+    values = measured.eigenvalues(run.timing.dt) if measured else None
+    if values is None:
+        return blank("The step fails here,<br>so it has no matrix.")
     outside = np.abs(values) > 1 + SLACK
     inner = {"color": colour_of(method.scheme.id), "size": 5}
     outer = {"color": "#d92d20", "size": 9, "symbol": "x"}
@@ -150,7 +162,7 @@ def _spectrum(run: Experiment) -> Json:
         ("Outside", values[outside], outer),
     ):
         data.append(curve(part.real, part.imag, {}, name, mode="markers", marker=marker))
-    reach = 1.12 * min(max(_radius(run), 1), 5)
+    reach = 1.12 * min(max(np.abs(values).max(), 1), 5)
     return figure(
         data,
         f"{outside.sum()} of the step's {len(values)} eigenvalues lie outside the unit circle.",
@@ -161,13 +173,11 @@ def _spectrum(run: Experiment) -> Json:
 
 def _radius_curves(run: Experiment) -> Json:
     (name, taken), own = _step(run), _own_ends(run)
-    state = felt_at_ends(run.methods[0], run.equation, run.timing)[0][0]
-    limit, widest = (
-        step_limit(run.methods[0], state.direction).scale,
-        4 * (taken if name == "Δt" else 1),
-    )
-    top = min(1.2 * limit * taken / state.measure, widest) if limit else widest
-    cfl = float(f"{top:.9g}") * (np.arange(24) + 0.5) / 24
+    room, widest = _judged(run).fourier.room, 4 * (taken if name == "Δt" else 1)
+    room = room if _judged(run).textbook else _judged(run).limit.room
+    top = min(1.2 * room * taken, widest) if room else widest
+    count = 24 if _unknowns(run) <= 250 else 10  # each point is an eigenproblem
+    cfl = float(f"{top:.9g}") * (np.arange(count) + 0.5) / count
     data, ends = [], []
     for (id, closure), colour in zip(CLOSURES.items(), COLOURS, strict=False):
         if own and id != run.closure:
@@ -203,7 +213,7 @@ def _radius_curves(run: Experiment) -> Json:
 
 def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
     run = played(ask, experiment)
-    eigenproblem = 0.01 * (matrix_size(run.n) / 50) ** 2  # seconds
+    eigenproblem = 0.01 * (min(_unknowns(run), MOST_FULL) / 100) ** 2  # seconds
     if ask.stage == 0:
         notice = []
         if not (experiment.equation.outflow or _own_ends(experiment)):
@@ -225,7 +235,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
         children["closure-formula"] = (
             note(CLOSURES[run.closure].formula) if run.equation.outflow else []
         )
-        return Piece(children, {"eigenvalue-plot": _spectrum(run)}, more=True)
+        return Piece(children, {"eigenvalue-plot": _no_matrix(run) or _spectrum(run)}, more=True)
     if ask.stage == 1:
         frames = frames_within(run, hosting.budget, 200)
         admit(run, run_cost(run, frames), hosting.budget)
@@ -237,7 +247,7 @@ def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
             more=True,
         )
     expect(120 * eigenproblem)
-    return Piece(figures={"radius-plot": _radius_curves(run)})
+    return Piece(figures={"radius-plot": _no_matrix(run) or _radius_curves(run)})
 
 
 def layout() -> list[Any]:

@@ -20,8 +20,8 @@ from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.problems.resolution import roughness
 from solvers.runs.course import value_range
-from solvers.studies.onset import last_readable
 from solvers.studies.simulation import Result, Simulation, simulate, simulate_at
+from solvers.studies.stability.onset import last_readable
 
 FRAMES = 150
 POINTS = 480  # about one to a pixel

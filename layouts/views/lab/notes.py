@@ -8,8 +8,8 @@ from dash import html
 
 from layouts.page.components import attributes, note
 from solvers.experiment.settings import written
-from solvers.studies.onset import onset_words
 from solvers.studies.simulation import Simulation
+from solvers.studies.stability.onset import onset_words
 
 
 def run_notes(run: Simulation) -> list[Any]:

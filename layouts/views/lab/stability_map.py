@@ -1,25 +1,20 @@
-"""The stability map's figure, and the verdicts beneath it."""
+"""The stability map's figure."""
 
 import zlib
-from typing import Any
 
 import numpy as np
-from dash import html
 from scipy.ndimage import distance_transform_edt
 
 from layouts.asks.protocol import Json
 from layouts.figures.plot import MARGIN, XI_AXIS, axis, curve, figure, gain_contours
 from layouts.figures.style import INK
-from layouts.page.components import labelled, note, page_button
 from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.problems.frozen import Frozen
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
-from solvers.studies.judgement import at_a_jump, deciding_state
-from solvers.studies.limits import rounded_down
-from solvers.studies.verdict import Verdict, verdict_notes
+from solvers.studies.stability.von_neumann import at_a_jump, von_neumann
 from solvers.theory.maps import (
     SAMPLES,
     MapPlane,
@@ -112,7 +107,7 @@ def _key(plane: MapPlane) -> str:
 def _located(experiment: Experiment, method: Method) -> tuple[MapPlane, Marker, str]:
     """For the frozen equation that decides the verdict, with a title that says what is left out."""
     timing = experiment.timing
-    frozen = deciding_state(method, experiment.equation, timing)
+    frozen = von_neumann(method, experiment.equation, timing).state
     plane, marker = locate(at_a_jump(method), timing, frozen)
     recipe, title = method.scheme.recipe, _title(plane, timing, frozen)
     title += " at a jump, where it is first order" * bool(method.limiter)
@@ -160,18 +155,3 @@ def marked_map(experiment: Experiment, method: Method) -> Json:
     drawn = map_figure(plane)
     data = [*drawn["data"], curve(x, y, {"color": INK, "width": 3})]
     return drawn | {"data": data, "title": title}
-
-
-def verdict_list(experiment: Experiment, focus: Method, verdicts: list[Verdict]) -> list[Any]:
-    rows = []
-    for method, found in zip(experiment.methods, verdicts, strict=True):
-        sound = found.stable and found.consistent
-        line, name = labelled(method)
-        content = [line, html.B(name), html.I("✓" if sound else "✕"), html.Span(found.words)]
-        kind = "verdict stable" if sound else "verdict unstable"
-        limit = f"The limit is Δt = {rounded_down(found.dt_limit)}" if found.dt_limit else None
-        rows.append(
-            page_button(content, "focus", method.key, method == focus, className=kind, title=limit)
-        )
-    notes = verdict_notes(experiment, verdicts)
-    return [*rows, note(" ".join(notes))] if notes else rows

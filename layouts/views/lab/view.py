@@ -1,10 +1,12 @@
 """The Lab view's components."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import html
 
-from layouts.asks.protocol import View
+from layouts.asks.hosting import Hosting
+from layouts.asks.protocol import Ask, Piece, View
 from layouts.page.components import (
     attributes,
     field_slot,
@@ -17,7 +19,10 @@ from layouts.page.components import (
     slot,
 )
 from layouts.views.lab import ladder
+from layouts.views.lab.verdicts import measured_verdicts
+from solvers.experiment import Experiment
 from solvers.norms import NORMS
+from solvers.studies.stability.verdict import are_quick
 
 
 def player() -> list[Any]:
@@ -63,4 +68,13 @@ def layout() -> list[Any]:
     return [html.Div([stability, slopes], id="lab-side"), table]
 
 
-VIEW = View("lab", "Lab", layout, ladder.fill, played=lambda ask, experiment: experiment)
+def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
+    """Return one stage: first any verdicts that the animation came without, then the table."""
+    if are_quick(experiment):
+        return ladder.fill(ask, experiment, hosting)
+    if ask.stage == 0:
+        return Piece(measured_verdicts(ask, experiment, hosting), more=True)
+    return ladder.fill(replace(ask, stage=ask.stage - 1), experiment, hosting)
+
+
+VIEW = View("lab", "Lab", layout, fill, played=lambda ask, experiment: experiment)

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Array, Scalar
-from solvers.formula.algebra import times, total
-from solvers.formula.tree import Node, number
+from solvers.formula.tree import Node
 from solvers.problems.calculus import component
 from solvers.problems.frozen import Frozen
-from solvers.space.typed.recipe import Block, Linear, Recipe, grid_value, leaves
+from solvers.space.typed.recipe import Linear, Recipe, leaves
 
 Row = list[tuple[int, int, float, Any]]  # the equation, the array, the place and the coefficient
 
@@ -74,28 +73,6 @@ class Linearised:
             )
             found |= {slot: solved[..., k, :] for k, slot in enumerate(block.slots)}
         return found, divisor
-
-    def as_recipe(self) -> Recipe:
-        """With numbers for coefficients, and no data."""
-
-        def trees(rows: Row, count: int) -> tuple[Node, ...]:
-            return tuple(
-                total(
-                    times(number(np.nan_to_num(c)), grid_value(s, p))
-                    for row, s, p, c in rows
-                    if row == k
-                )
-                for k in range(count)
-            )
-
-        pairs = zip(self.recipe.blocks, self.rows, strict=True)
-        blocks = tuple(Block(block.slots, trees(rows, len(block.slots))) for block, rows in pairs)
-        with np.errstate(all="ignore"):
-            rules = [
-                replace(r, value=trees(self.slopes(Linear((r.value,))), 1)[0])
-                for r in self.recipe.rules
-            ]
-        return replace(self.recipe, blocks=blocks, rules=tuple(rules))
 
     def fault(self) -> str | None:
         """Why it does not determine the new level, with {} for where."""

@@ -27,7 +27,7 @@ from solvers.studies.homework.placing import Layout, by_count, by_x, in_order
 from solvers.studies.homework.program import Program
 from solvers.studies.homework.search import ALLOWANCE, Fit, Search
 from solvers.studies.simulation import Simulation, simulate
-from solvers.studies.verdict import verdict
+from solvers.studies.stability.verdict import verdict
 
 
 @dataclass(frozen=True)

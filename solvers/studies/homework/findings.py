@@ -9,8 +9,8 @@ from solvers.experiment import Experiment
 from solvers.schemes.method import Method
 from solvers.studies.homework.distance import Target
 from solvers.studies.homework.search import Fit
-from solvers.studies.limits import rounded_down
-from solvers.studies.verdict import verdict
+from solvers.studies.stability.limits import rounded_down
+from solvers.studies.stability.verdict import verdict
 
 UNEXPLAINED = "No scheme matches: no explanation found among the usual conventions and slips."
 

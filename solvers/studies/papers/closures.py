@@ -5,7 +5,7 @@ from solvers.experiment import Experiment
 from solvers.space.closures import CLOSURES
 from solvers.studies.papers.claim import Row, claim, stable_word
 from solvers.studies.simulation import simulate
-from solvers.studies.verdict import verdict
+from solvers.studies.stability.verdict import verdict
 
 TITLE = "Outflow closures"
 CITATION = (

@@ -7,9 +7,8 @@ from numpy.testing import assert_allclose
 from layouts.views.lessons.library import lesson_files, read_lesson
 from solvers.problems.frozen import Frozen
 from solvers.studies.histories import histories
+from solvers.studies.stability.verdict import verdict
 from solvers.theory.gain import roots
-from solvers.theory.matrix import eigenvalues
-from solvers.theory.model import Boundary
 from thetalab import Experiment, InputError, converge, simulate, stability
 
 FILES = list(lesson_files(None).values())
@@ -110,10 +109,7 @@ def test_closure():
     sawtooth = abs(np.diff(early.results[0].u - early.exact, 4))
     assert sawtooth[30:].max() > 10 * sawtooth[:15].max()  # half-way upstream, and no further
     assert errors(first)[0] < 0.03
-    state = linear.timing.state
-    values = eigenvalues(
-        linear.methods[0], state, Boundary.of(linear.equation, linear.timing, state), "linear"
-    )
+    values = verdict(linear, linear.methods[0]).found.measured.eigenvalues(linear.timing.dt)
     assert values[abs(values) > 1 + 1e-6].real.max() < -0.8
     frames = simulate(linear.replace(t_end=7), 700).results[0].frames
     flipping = np.diff(frames, 4, axis=0) / 16  # the part that changes sign at every step

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import fsolve
 
 from solvers.schemes import SCHEMES
-from solvers.studies.verdict import verdict
+from solvers.studies.stability.verdict import verdict
 from tests import literal
 from thetalab import Experiment, SettingError, simulate
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
-from solvers.studies.judgement import Judgement
+from solvers.studies.stability.judgement import Judgement
+from solvers.studies.stability.verdict import Verdict
 from solvers.theory.gain import largest, long_wave_gain, roots
 from solvers.theory.modified import leading_error, log_gain_series, own_series, stepped_state
 from solvers.theory.stability import interior_growth
@@ -81,26 +82,34 @@ def _leading(method: Method, timing: Timing, stable: bool) -> tuple[str, bool]:
 
 def _culprit(method: Method, timing: Timing, found: Judgement) -> str:
     """What makes a run unstable, when the leading term does not."""
+    if found.cause == "matrix":
+        return "a mode of the step's matrix on this grid"
     if found.cause != "interior":
         return f"the {found.cause}" if found.cause else "beyond the linear theory"
+    state, growth = found.fourier.state, found.fourier.growth
     if not interior_growth(method, timing.frozen).grows:
-        return "the source" if found.state.without_source != found.state else "another speed"
-    if found.growth.double_root:
+        return "the source" if state.without_source != state else "another speed"
+    if growth.double_root:
         return "a double root"
     if method.scheme.levels > 2:
         return "shorter waves or the second root"
-    return "shorter waves" if found.growth.xi else "a higher term"
+    return "shorter waves" if growth.xi else "a higher term"
 
 
-def effect(method: Method, timing: Timing, found: Judgement, stable: bool) -> str:
+def effect(verdict: Verdict) -> str:
     """The modified equation is of the fastest wave, far from any end, with no source."""
+    method, found, stable = verdict.method, verdict.found, verdict.stable
+    timing = verdict.experiment.timing
     if method.limiter:
         return (
             "A limiter makes it nonlinear: it smears peaks and jumps, and has no modified equation."
         )
     words, feeds = _leading(method, timing, stable)
     if stable and feeds:
-        return f"{words}, but the source outweighs that."
+        sourced = timing.state != timing.frozen
+        return (
+            f"{words}, but {'the source' if sourced else 'the rest of the problem'} outweighs that."
+        )
     if stable or feeds or words.startswith(("Inconsistent", "There is no")):
         return f"{words}."
     return f"{words}; the instability comes from {_culprit(method, timing, found)}."

@@ -8,14 +8,14 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.experiment import Experiment
 from solvers.runs.course import value_range
+from solvers.runs.effort import march_seconds
 from solvers.runs.march import march, perturbation
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
-from solvers.studies.judgement import at_a_jump
-from solvers.studies.verdict import Verdict
+from solvers.studies.stability.verdict import Verdict
 from solvers.theory.gain import largest, roots
-from solvers.theory.matrix import SLACK
 
+LOOK_AHEAD_SECONDS = 0.5  # estimated, for continuing a run to see when it goes wrong
 VISIBLE = 0.03  # of the solution's size
 READABLE = 0.3  # likewise, beyond its range
 
@@ -36,17 +36,33 @@ def _range(experiment: Experiment) -> tuple[Array, Array, Array]:
     return low, high, np.where(size > 0, size, size.max() or 1.0)
 
 
-def _amplitudes(u: Array, experiment: Experiment) -> tuple[Array, Array]:
-    """Of each wave. Between ends, u is mirrored as its conditions would have it."""
-    equation = experiment.equation
-    if equation.ends:
-        odd = all(end.given(0) for end in equation.ends)
-        u = u - np.linspace(u[:, 0], u[:, -1], u.shape[1]).T * odd
-        u = np.hstack([u, u[:, -2:0:-1] * (-1 if odd else 1)])
-    sizes = np.abs(np.fft.rfft(u)).max(axis=0) * 2 / u.shape[1]
-    return 2 * np.pi * np.arange(len(sizes)) / u.shape[1], np.maximum(
-        sizes, 1e-16 / u.shape[1] ** 0.5
-    )
+def _amplitudes(u: Array) -> tuple[Array, Array]:
+    """Return some wavenumbers, and the amplitude of the Fourier modes at and near each."""
+    points = u.shape[1]
+    sizes = np.maximum(np.abs(np.fft.rfft(u)).max(axis=0) * 2 / points, 1e-16 / points**0.5)
+    stride = 1 + len(sizes) // 4096
+    return 2 * np.pi * np.arange(len(sizes))[::stride] / points, sizes[::stride] * stride**0.5
+
+
+def _ripples(u: Array) -> Array:
+    return np.asarray(np.abs(np.diff(u, 2)).max(axis=(-2, -1)))
+
+
+def _step_by_running_on(experiment: Experiment, method: Method, rate: float) -> float:
+    """Return the step from which ripples grow until the continued run diverges, or infinity."""
+    equation, timing, size = experiment.equation, experiment.timing, _range(experiment)[2]
+    affordable = timing.steps * LOOK_AHEAD_SECONDS / march_seconds([method], equation, timing, 1)
+    last = min(timing.steps + 80 / rate, affordable)  # round-off diverges after e⁵⁰
+    if last < timing.steps + 2:
+        return math.inf
+    steps = np.unique(np.linspace(timing.steps, last, min(400, 2 + 10**6 // timing.n)).astype(int))
+    (track,) = march([method], equation, timing, experiment.closure, steps, noise=experiment.noise)
+    if track.stopped is None:
+        return math.inf
+    shown = track.frames[steps < track.stopped, : len(size)] / size
+    ripples = _ripples(shown)
+    rough = ripples > ripples[0] + 2 * VISIBLE * np.maximum(np.abs(shown).max(axis=(1, 2)) / 10, 1)
+    return float(steps[np.flatnonzero(~rough)[-1] + 1]) if rough[-1] else math.inf
 
 
 def _steps_until_seen(amplitudes: Array, rates: Array) -> float:
@@ -62,29 +78,30 @@ def _steps_until_seen(amplitudes: Array, rates: Array) -> float:
 def onset(experiment: Experiment, verdict: Verdict, track: Track, exact: Array) -> Onset | None:
     """None if the scheme is stable, or its instability is there to be seen."""
     found, timing, method = verdict.found, experiment.timing, verdict.method
-    if verdict.stable or track.stopped is not None or found.cause in (None, "source"):
+    if verdict.provisional or track.stopped is not None or found.cause in (None, "source"):
         return None
     low, high, size = _range(experiment)
     u, true = track.frames[-1, : len(size)] / size, exact[: len(size)] / size
-    ripples = np.abs(np.diff(np.where(np.isfinite(true), u - true, u), 2)).max()
+    ripples = _ripples(np.where(np.isfinite(true), u - true, u))
     if (
         ripples > 2 * VISIBLE
         or (u > high / size + 3 * VISIBLE).any()
         or (u < low / size - 3 * VISIBLE).any()
     ):
         return None
-    xi, amplitudes = _amplitudes(u, experiment)
-    stride = 1 + len(xi) // 4096
-    xi, amplitudes = xi[::stride], amplitudes[::stride] * stride**0.5
-    rates = np.log(np.maximum(largest(roots(at_a_jump(method), found.state, xi)), 1))
-    leaves = found.radius is not None and found.radius <= 1 + SLACK
-    if found.cause != "interior" or leaves or method.limiter or rates.max() < 1e-12:
+    if found.cause == "boundary" or method.limiter or (not found.matrix_grows and found.measured):
         return Onset(method, None)
-    step = timing.steps + _steps_until_seen(amplitudes, rates)
-    white = _amplitudes(perturbation(experiment.equation, timing.n)[: len(size)], experiment)[1][
-        ::stride
-    ]
-    white = white * stride**0.5
+    xi, white = _amplitudes(perturbation(experiment.equation, timing.n)[: len(size)])
+    if found.cause == "matrix":  # one mode grows, and noise gives it the usual share
+        white, rates = np.sqrt(np.mean(white**2, keepdims=True)), np.log(np.fmax([found.gain], 1))
+    else:
+        rates = np.log(np.maximum(largest(roots(found.method, found.fourier.state, xi)), 1))
+    if rates.max() < 1e-12:
+        return Onset(method, None)
+    if experiment.equation.periodic and found.textbook:
+        step = timing.steps + _steps_until_seen(_amplitudes(u)[1], rates)
+    elif (step := _step_by_running_on(experiment, method, rates.max() / 2)) == math.inf:
+        return Onset(method, None)
     gained = np.linalg.norm(white * np.expm1(np.minimum(rates * 0.6 * timing.steps, 200)))
     share = 10.0 ** np.clip(np.ceil(np.log10(VISIBLE / 2 / gained)), -14, -2)
     needed = _steps_until_seen(share * white, rates)
@@ -102,11 +119,10 @@ def onset_words(experiment: Experiment, found: list[Onset]) -> str:
     opening = f"{first.method.name} is unstable but still looks fine"
     if first.step is None or first.step == math.inf:
         return f"{opening}. θ-Lab cannot tell when that will show, or whether it will on this grid."
-    about = "at about" if experiment.equation.law.uniform else "at the earliest near"
     steps = experiment.timing.steps
     step = float(f"{first.step:.2g}")
     step = step if step > steps else math.ceil(first.step)
-    return f"{opening}: it will show {about} step {step:,.0f}, and this run ends at {steps:,}."
+    return f"{opening}: it will show at about step {step:,.0f}, and this run ends at {steps:,}."
 
 
 def last_readable(experiment: Experiment, method: Method, stopped: int) -> tuple[int, Array]:

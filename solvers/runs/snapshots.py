@@ -1,0 +1,77 @@
+"""Chooses the states, among those that a run passes through, at which its step is measured."""
+
+import numpy as np
+from scipy import sparse
+
+from solvers.arrays import Array
+from solvers.cache import cached
+from solvers.problems.ends import End
+from solvers.problems.equation import Equation
+from solvers.runs.course import course
+from solvers.runs.freezing import extremes
+from solvers.theory.semidiscrete import SemiDiscrete, State, is_steady, reacts
+
+SPREAD = 12  # evenly spaced candidates
+ALIKE = 0.002  # a state stands for another whose measure is within this share of its own
+
+
+def _firmest(equation: Equation, end: End) -> list[float]:
+    """Return the times at which a boundary condition depends most strongly on the solution."""
+    formulas = [c.coupled for c in end.conditions if c.coupled]
+    slopes = [f.slope(word) for f in formulas for word in f.names - {"x", "t"}]
+    t, found = equation.times(1024)[:, 0], []
+    for slope in (slope for slope in slopes if "t" in slope.names):
+        values = np.nan_to_num(slope(**equation.held(slope, x=end.x, t=t)), posinf=0, neginf=0)
+        found += [float(t[values.argmin()]), float(t[values.argmax()])]
+    return found
+
+
+def _candidates(equation: Equation, n: int, nonlinear: bool) -> list[State]:
+    times = [t for end in equation.ends for t in _firmest(equation, end)]
+    if "t" in equation.law.varies_with:
+        times += [
+            float(s.about.get("t", equation.t_start)) for s in extremes(equation, n, 0, False)
+        ]
+    if not nonlinear:
+        return [State(t) for t in dict.fromkeys([*times, equation.t_start])]
+    known = course(equation)
+    # A solution that blows up has a range that stops short of its last frames.
+    within = (known.frames.max(axis=2) <= known.high + 0.1 * (known.high - known.low)).all(axis=1)
+    within &= (known.frames.min(axis=2) >= known.low - 0.1 * (known.high - known.low)).all(axis=1)
+    within[0] = True
+    moments, frames = known.times[within], known.frames[within]
+    times += moments[np.linspace(0, len(moments) - 1, SPREAD + 1)[1:].round().astype(int)].tolist()
+    later = [State(t, frames[np.abs(moments - t).argmin()]) for t in sorted(set(times))]
+    return [State(equation.t_start, equation.starting_level(n)), *later]
+
+
+def _measures(operator: SemiDiscrete) -> Array:
+    """Return numbers that are each highest at a state that may decide the verdict."""
+    if not sparse.issparse(matrix := operator.matrix):
+        return np.array([operator.stiffness])
+    rows = abs(matrix).sum(axis=1).reshape(operator.free.shape)
+    sums = matrix.sum(axis=1).reshape(rows.shape)  # the rate at which a uniform change grows
+    at_boundaries = [rows[:, :2].max(), rows[:, -2:].max()] * bool(operator.equation.ends)
+    advection = abs(matrix - matrix.T).max()
+    reaction = np.array([sums.max(), -sums.min(), sums.mean(), -sums.mean()])
+    reaction *= np.abs(reaction) * operator.equation.span > ALIKE
+    return np.array([rows.max(), advection, *at_boundaries, *reaction * reacts(operator.equation)])
+
+
+@cached
+def snapshots(equation: Equation, n: int, nonlinear: bool) -> tuple[State, ...]:
+    """Return the few states at which L is stiffest, damps most or grows most.
+
+    They are those of the true solution, so that a limit does not depend on the step asked about.
+    """
+    if is_steady(equation) and not nonlinear:
+        return (State(equation.t_start),)
+    with np.errstate(all="ignore"):
+        states = _candidates(equation, n, nonlinear)
+        table = np.array([_measures(SemiDiscrete(equation, n, "central2", 0.0, s)) for s in states])
+    chosen = [len(states) - 1] * nonlinear  # by then, the fastest waves fill the most points
+    for measure in table.T:
+        best = measure.max()
+        if not any(measure[k] >= best - ALIKE * abs(best) for k in chosen):
+            chosen.append(int(measure.argmax()))
+    return tuple(states[k] for k in chosen)
