@@ -17,7 +17,7 @@ from solvers.schemes.tableau import Tableau
 from solvers.space.typed.reach import Reach
 from solvers.space.typed.recipe import values_in
 from solvers.studies.consistency import consistency_notes
-from solvers.studies.stability.limits import rounded_down
+from solvers.studies.stability.limits import NONE_SURVIVES, rounded_down
 from solvers.studies.stability.verdict import Verdict
 
 CONTROLS = {"cfl": "CFL", "r": "r =", "dt": "Δt ="}
@@ -42,20 +42,22 @@ def _number(value: float) -> str:
 
 
 def instability(found: Sequence[Verdict]) -> list[str]:
-    """One sentence for all the unstable schemes."""
-    needs: dict[str, list[str]] = {}
+    """Return one sentence for the unstable schemes, and one for those that only a run finds out."""
+    needs: dict[bool, dict[str, list[str]]] = {False: {}, True: {}}
     for verdict in (v for v in found if not (v.stable or v.provisional)):
-        if verdict.overruled:
-            need = "the run goes astray, which linear theory does not foresee"
-        elif verdict.by_run and not verdict.dt_limit:
-            need = "no smaller step that was tried stays sound"
+        if verdict.by_run and verdict.dt_limit:
+            need = f"trial runs stay sound up to about Δt = {rounded_down(verdict.dt_limit, 2)}"
         elif verdict.dt_limit:
             need = f"needs Δt {'<' if verdict.strict else '≤'} {rounded_down(verdict.dt_limit)}"
         else:
-            need = "no small step is stable"
-        needs.setdefault(need, []).append(verdict.method.name)
-    parts = [f"{_listed(names)} ({need})" for need, names in needs.items()]
-    return [f"This step is unstable for {'; '.join(parts)}."] if parts else []
+            need = NONE_SURVIVES if verdict.by_run else "no small step is stable"
+        needs[verdict.overruled].setdefault(need, []).append(verdict.method.name)
+    openings = {
+        False: "This step is unstable for",
+        True: "Linear theory does not find this step unstable, but the run fails for",
+    }
+    lists = {k: [f"{_listed(names)} ({need})" for need, names in needs[k].items()] for k in needs}
+    return [f"{openings[k]} {'; '.join(parts)}." for k, parts in lists.items() if parts]
 
 
 def _step(experiment: Experiment, found: Sequence[Verdict]) -> Iterator[str]:

@@ -83,6 +83,10 @@ class LinearStep:
     def unknowns(self) -> int:
         return self._levels * self.operator.free.size
 
+    def _courant(self, dt: float) -> float:
+        speed = survey(self.equation, self.operator.n).fastest.courant
+        return float(speed * dt * self.operator.n / self.equation.length)
+
     def _timing(self, dt: float) -> Timing:
         n, dx = self.operator.n, self.equation.length / self.operator.n
         state = survey(self.equation, n).fastest.refined(1 / dx, 1 / dt)
@@ -114,9 +118,9 @@ class LinearStep:
     def _roots(self, dt: float) -> Array:
         """Return the amplification factors of each eigenvalue of L, along the first axis."""
         assert self.operator.spectrum is not None
-        courant = survey(self.equation, self.operator.n).fastest.courant * dt
-        lead = courant * self.operator.n / self.equation.length
-        return roots_on(self.method, Modes.at(dt * self.operator.spectrum.values, lead))
+        return roots_on(
+            self.method, Modes.at(dt * self.operator.spectrum.values, self._courant(dt))
+        )
 
     @cached
     @np.errstate(all="ignore")
@@ -172,6 +176,8 @@ class LinearStep:
     def finding(self, dt: float, guarded: bool) -> Finding:
         """Return whether a step of this length grows. `guarded` also tests the matrix's powers."""
         spare = HELD_FRONT * (self.operator.holds_a_front and not guarded)
+        if spare and abs(self._courant(dt)) > 1:  # the front leaves its cell within one step
+            return Finding(False)
         try:
             excess = self._excess(dt, spare)
             if excess is not None and (excess > 1 or not guarded):
@@ -181,6 +187,10 @@ class LinearStep:
             return Finding(self.linear)
         lasting = found.lasting and excess is None
         if found.amplification <= TOLERATED or not (lasting or guarded):
+            return Finding(False)
+        # As a three-level scheme nears its limit, two roots close in and amplify a little.
+        nearly_double = excess is not None and found.amplification < TOLERATED**2
+        if nearly_double and (self._excess(1.01 * dt, spare) or 0) > 1:
             return Finding(False)
         faint = lasting and found.amplification < math.sqrt(RUNAWAY)
         return Finding(True, faint, None if lasting else found.amplification)

@@ -18,8 +18,7 @@ from solvers.theory.linearisation import Matrix
 from solvers.theory.semidiscrete import SemiDiscrete
 
 # Noise that is amplified this much more than by the equation itself counts as an instability.
-# A stable three-level scheme near its limit reaches about a fifth of it.
-TOLERATED = 30.0
+TOLERATED = 10.0
 RUNAWAY, DIED_OUT = 1e12, 1e-9  # past either, no further step can change the finding
 STRIDE = 7  # steps between looks; it is odd, so that both signs of a flipping mode are met
 

@@ -205,7 +205,7 @@ class SemiDiscrete(Shared):
                 for k in (0, len(diagonal) - 1)
             )
             values = highest + (lowest - highest) * np.r_[np.geomspace(1, 1e-6, 200), 0]
-        growth = float(values[-1]) * (values[-1] > self._least_growth)
+        growth = float(values[-1]) if values[-1] > self._least_growth else 0.0
         return Spectrum(np.minimum(values, growth) + 0j, growth, growth)
 
     @cached_property

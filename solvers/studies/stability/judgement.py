@@ -8,6 +8,7 @@ from solvers.cache import cached
 from solvers.problems.equation import Equation
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
+from solvers.studies.stability.limits import rounded_down
 from solvers.studies.stability.measurement import (
     MARGIN,
     NEAR,
@@ -90,12 +91,12 @@ class Judgement:
     def _source_room(self) -> float:
         return self._pole_room if self.own_growth else math.inf
 
-    def _tidied(self, room: float) -> float:
-        """Return a limit that is within its error of a round CFL or r as that round number."""
+    def _four_digits(self, room: float) -> float:
+        """Return a boundary's limit with its CFL or r rounded down, so that 2.0001 reads as 2."""
         number = room * (self.timing.cfl or self.timing.r)
-        rounded = float(f"{number:.4g}")
-        near = 0 < number < math.inf and abs(rounded / number - 1) < ROUNDING
-        return room * rounded / number if near else room
+        if not 0 < number < math.inf:
+            return room
+        return room * float(rounded_down(number * (1 + ROUNDING))) / number
 
     @cached_property
     def _first_limit(self) -> Limit:
@@ -106,7 +107,8 @@ class Judgement:
             if not is_steady(self.equation):  # a longer step passes through no such state
                 most = min(most, self.equation.span)
             limit, by_fourier = self.measured.limit(self.bound, self.textbook, most)
-            room = room if by_fourier else self._tidied(limit / dt)
+            if not by_fourier:
+                room = self._four_digits(limit / dt) if self.textbook else limit / dt
         return Limit(min(room, self._source_room), by_fourier)
 
     @property
@@ -130,12 +132,22 @@ class Judgement:
         far_past = self.fourier.grows and self.fourier.room < NEAR
         return self.matrix_grows or (far_past and self.fourier_confirmed)
 
+    @property
+    def _fourier_growth_holds(self) -> bool:
+        """Whether the matrix bears out both the frozen limit and the frozen rate of growth."""
+        if not (self.measured and self.fourier_confirmed):
+            return self.fourier_confirmed
+        if not self.measured.worst(self.timing.dt, False)[0].grows:  # no eigenvalue says otherwise
+            return True
+        frozen, measured = math.log(self.fourier.growth.gain), math.log(self.radius or 1)
+        return NEAR * frozen <= measured <= frozen / NEAR
+
     @cached_property
     def cause(self) -> str | None:
         """What shows the instability: "interior", "source", "boundary" or "matrix"."""
         if not self.grows:
             return None
-        if self.fourier.grows and (self.textbook or self.fourier_confirmed):
+        if self.fourier.grows and (self.textbook or self._fourier_growth_holds):
             return "interior"
         if self._source_room < 1:
             return "source"
@@ -160,7 +172,7 @@ class Judgement:
             return Limit(limit_below(self.grows_at, 1.0), False)
         room = first_limit(self.grows_at, (1.1, 1.5, 3, 16, 256), 1.0)
         just_a_bound = first.by_fourier and self.measured and not self.textbook
-        gap = not just_a_bound and first.room < 1 - 10 * MARGIN
+        gap = not just_a_bound and first.room < 1 - 20 * MARGIN
         return Limit(room, first.by_fourier and not self.measured, gap)
 
     @property
@@ -176,10 +188,9 @@ class Judgement:
     @property
     def gain(self) -> float:
         """The largest amplification factor, by the analysis that gave the limit."""
-        by_fourier = self.textbook or (self.limit.by_fourier and not self.fourier.own_growth)
-        if self.radius is None or by_fourier or self.cause == "interior":
-            return self.fourier.growth.gain
-        return self.radius
+        agrees = self.cause == "interior" or (not self.grows and self.limit.by_fourier)
+        by_fourier = self.textbook or (agrees and (self.grows or not self.fourier.own_growth))
+        return self.fourier.growth.gain if by_fourier or self.radius is None else self.radius
 
     @property
     def basis(self) -> str:

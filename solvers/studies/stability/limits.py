@@ -7,6 +7,8 @@ from solvers.runs.freezing import frozen_states
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 
+NONE_SURVIVES = "no smaller step that was tried stays sound"
+
 
 def rounded_down(limit: float, digits: int = 4) -> str:
     """Return a few digits of a limit, so that the number shown is itself a stable step."""

@@ -8,7 +8,7 @@ from solvers.problems.equation import Equation
 from solvers.runs.course import fate, solution_scales, value_range
 from solvers.runs.effort import march_seconds
 from solvers.runs.march import end_states
-from solvers.runs.track import NEGATIVE, Track, stop_message
+from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.stability.search import bisect
@@ -33,10 +33,9 @@ def mishap(equation: Equation, timing: Timing, track: Track) -> str | None:
     return f"reaches {reached:.3g} times the solution's size" if reached > ASTRAY else None
 
 
-def is_instability(track: Track, grows_by_itself: bool) -> bool:
-    """Return whether a mishap is one. A failed solve is not, nor too much of a real growth."""
-    failed_to_solve = bool(track.failure and NEGATIVE not in track.failure)
-    return not (failed_to_solve or (grows_by_itself and track.stopped is None))
+def overrules(track: Track, grows_by_itself: bool) -> bool:
+    """Return whether a mishap makes a run unsound. Too much of a growth that is real does not."""
+    return track.stopped is not None or not grows_by_itself
 
 
 @cached
@@ -57,7 +56,7 @@ def surviving_step(
 
     def fails(dt: float) -> bool:
         (track,) = end_states((method,), equation, timing(dt), closure)
-        return bool(mishap(equation, timing(dt), track)) and is_instability(track, grows_by_itself)
+        return bool(mishap(equation, timing(dt), track)) and overrules(track, grows_by_itself)
 
     if not affordable(most):
         return None

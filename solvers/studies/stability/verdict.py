@@ -14,7 +14,7 @@ from solvers.studies.consistency import inconsistency
 from solvers.studies.stability.judgement import Judgement, judge
 from solvers.studies.stability.limits import tvd_room
 from solvers.studies.stability.measurement import matrix_size, section_size
-from solvers.studies.stability.trial import TRIAL_SECONDS, is_instability, mishap, surviving_step
+from solvers.studies.stability.trial import TRIAL_SECONDS, mishap, overrules, surviving_step
 from solvers.theory.semidiscrete import is_linear, is_steady
 
 
@@ -25,7 +25,7 @@ class Verdict:
     found: Judgement
     tried: bool = False  # whether the run itself was made
     mishap: str | None = None  # how that run went wrong, where theory finds the step stable
-    overruled: bool = False  # whether the mishap shows the step to be unstable after all
+    overruled: bool = False  # whether the mishap counts against the step
     provisional: bool = False  # whether it is only an estimate, until the step has been measured
 
     @property
@@ -121,7 +121,7 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
     if trial is None or found.grows:
         return Verdict(experiment, method, found, trial is not None)
     fault = mishap(equation, timing, trial)
-    overruled = bool(fault) and is_instability(trial, bool(found.own_growth))
+    overruled = bool(fault) and overrules(trial, bool(found.own_growth))
     return Verdict(experiment, method, found, True, fault, overruled)
 
 

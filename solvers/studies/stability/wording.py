@@ -14,7 +14,7 @@ from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.consistency import inconsistency
 from solvers.studies.stability.judgement import Judgement
-from solvers.studies.stability.limits import in_controls, limit_words
+from solvers.studies.stability.limits import NONE_SURVIVES, in_controls, limit_words
 from solvers.studies.stability.trial import ENDLESS
 from solvers.studies.stability.verdict import Verdict
 from solvers.theory.gain import is_two_way
@@ -72,12 +72,11 @@ def _measured_growth(found: Judgement) -> str:
     radius = np.float64(step.radius(dt / count)) ** count
     if not radius > 1:
         return "the step's matrix is singular"
-    places = []
+    where = ""
     if (share := step.powers(dt / count).place) is not None:
-        places.append(f"x = {equation.left + share * equation.length:.3g}")
+        where += f" near x = {equation.left + share * equation.length:.3g}".replace("= -", "= −")
     if not is_steady(equation):
-        places.append(f"t = {step.operator.state.t:.3g}")
-    where = f", near {' and '.join(places)}".replace("= -", "= −") if places else ""
+        where += f" at t = {step.operator.state.t:.3g}"
     return f"grows {factor(radius)} a step{where}"
 
 
@@ -105,7 +104,7 @@ def _with_limit(verdict: Verdict, room: float) -> str:
     if cause and room == 0 and not verdict.by_run:
         return f"{cause}; unstable however small the step"
     if verdict.by_run and room == 0:
-        words = "no smaller step that was tried stays sound"
+        words = NONE_SURVIVES
     elif verdict.by_run:
         words = f"trial runs stay sound up to about {in_controls(room, timing, 2)}"
     elif found.limit.gap:
