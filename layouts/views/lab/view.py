@@ -1,6 +1,5 @@
 """The Lab view's components."""
 
-from dataclasses import replace
 from typing import Any
 
 from dash import html
@@ -69,12 +68,11 @@ def layout() -> list[Any]:
 
 
 def fill(ask: Ask, experiment: Experiment, hosting: Hosting) -> Piece:
-    """Return one stage: first any verdicts that the animation came without, then the table."""
-    if are_quick(experiment):
-        return ladder.fill(ask, experiment, hosting)
-    if ask.stage == 0:
-        return Piece(measured_verdicts(ask, experiment, hosting), more=True)
-    return ladder.fill(replace(ask, stage=ask.stage - 1), experiment, hosting)
+    """Return one stage of the table. The first brings any verdicts that the animation lacked."""
+    piece = ladder.fill(ask, experiment, hosting)
+    if ask.stage == 0 and not are_quick(experiment):
+        piece.children |= measured_verdicts(ask, experiment, hosting)
+    return piece
 
 
 VIEW = View("lab", "Lab", layout, fill, played=lambda ask, experiment: experiment)

@@ -25,6 +25,16 @@ from solvers.theory.stability import growth_limit
 ROUNDING = 2 * PRECISION  # the relative error of a limit
 
 
+def forms_shocks(equation: Equation) -> bool:
+    """Return whether the PDE is of first order, with speeds that depend on the solution alone.
+
+    A shock holds speeds that no grid point has, so no matrix can excuse it the CFL condition.
+    """
+    law = equation.law
+    homogeneous = not reacts(equation) and law.varies_with.isdisjoint(("x", "t"))
+    return law.steepens and law.order == 1 and homogeneous
+
+
 @dataclass(frozen=True)
 class Limit:
     room: float  # the limit over the step taken: 0 if no small step is stable, infinite if all are
@@ -106,7 +116,8 @@ class Judgement:
             most = float(f"{self._pole_room * dt * (1 - MARGIN):.10g}")
             if not is_steady(self.equation):  # a longer step passes through no such state
                 most = min(most, self.equation.span)
-            limit, by_fourier = self.measured.limit(self.bound, self.textbook, most)
+            binding = self.textbook or forms_shocks(self.equation)
+            limit, by_fourier = self.measured.limit(self.bound, binding, most)
             if not by_fourier:
                 room = self._four_digits(limit / dt) if self.textbook else limit / dt
         return Limit(min(room, self._source_room), by_fourier)
