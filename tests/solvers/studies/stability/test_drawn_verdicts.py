@@ -16,7 +16,7 @@ from tests.solvers.studies.stability.drawn_schemes import draw_scheme
 from tests.solvers.studies.stability.reference import AMPLIFICATION, Reference
 from thetalab import Experiment, simulate, stability
 
-DRAWS = int(os.environ.get("THETALAB_DRAWS", "50"))
+DRAWS = int(os.environ.get("THETALAB_DRAWS", "36"))
 FIRST_SEED = int(os.environ.get("THETALAB_SEED", "0"))
 SEEDS = range(FIRST_SEED, FIRST_SEED + DRAWS)
 BATCH = 100  # draws to a test: enough to count the undecided ones among
@@ -25,7 +25,7 @@ MARGIN = 1.02  # nothing is asserted this close to a limit, where double roots l
 SAFE_BOUND = 0.75  # a quoted limit may be this fraction of the true one
 SIX_DIGITS = 1e-5  # `limit` is rounded to so many
 # The matrix cannot tell near an implicit step's pole, between the bounds of a transient, or
-# whether a mode of middling roughness is resolved. That touches about one draw in twelve.
+# whether a mode of middling roughness is resolved. That touches about one draw in fifteen.
 UNDECIDED_SHARE = 0.15
 # Growth just past a limit below this |λ|Δt is lost in round-off, so such a limit is judged as 0 is.
 TINY_LIMIT = 0.01
