@@ -54,6 +54,10 @@ class Problem:
         return len(self.rate) // len(self.grid.x)
 
     @property
+    def solution(self):
+        return "; ".join(f"{name} = {self.steady}" for name in self.names)
+
+    @property
     def free(self):
         return np.setdiff1d(np.arange(len(self.rate)), self.held)
 

@@ -82,7 +82,7 @@ class Draw:
         if problem.approach:
             settled = math.ceil(SETTLED * self.time / dt)
             return self.experiment(dt, max(steps, settled), **problem.approach)
-        initial = "sin(pi z)^2" if problem.steady == "0" else problem.steady
+        initial = "sin(pi z)^2" if problem.steady == "0" else problem.solution
         return self.experiment(dt, steps, initial=initial)
 
     def fail(self, experiment, dt, what):
@@ -94,7 +94,7 @@ class Draw:
     def noisy_run(self, dt, steps):
         """Return a run, and what became of noise of size 1, as (frame, field and point)."""
         problem = self.problem
-        solution = "; ".join(f"{name} = {problem.steady}" for name in problem.names)
+        solution = problem.solution
         noise = 1.0 if problem.steady == "0" else 1e-8  # a nonlinear run must stay near its state
         experiment = self.experiment(dt, steps, initial=solution, exact=solution, noise=noise)
         run = simulate(experiment, frames=30)
