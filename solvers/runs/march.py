@@ -53,7 +53,9 @@ def march(
     passive = [method for method in methods if method.richardson == "passive"]
     direct = list(dict.fromkeys(m.plain if m in passive else m for m in methods))
     own_limit = limit
-    limit = limit or DIVERGED * max(float(solution_scales(equation, timing.n).max()), noise)
+    # Noise in a displacement becomes a velocity of up to its size in one step.
+    noise_scale = noise * max(1.0, 1 / timing.dt) if equation.law.velocities else noise
+    limit = limit or DIVERGED * max(float(solution_scales(equation, timing.n).max()), noise_scale)
     tracks: dict[Method, Track] = {}
     with np.errstate(all="ignore"):
         u = equation.starting_level(timing.n, start)

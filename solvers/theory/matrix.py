@@ -24,7 +24,7 @@ from solvers.space.modes import Modes
 from solvers.space.timing import Timing
 from solvers.theory.gain import SETTLED, has_region, roots_on
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix
-from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise
+from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
 from solvers.theory.semidiscrete import MOST_FULL_EACH, SemiDiscrete, is_linear, is_steady
 from solvers.theory.stability import round_off
 
@@ -46,6 +46,7 @@ class Finding:
     grows: bool
     faint: bool = False  # the growth is barely more than the test can see
     transient: float | None = None  # the amplification of a disturbance that then leaves
+    singular: bool = False  # the step cannot be taken at all
 
 
 @dataclass(frozen=True)
@@ -184,7 +185,7 @@ class LinearStep:
                 return Finding(excess > 1, excess < FAINT)
             found = self.powers(dt, spare)
         except StepFailure:  # a singular linear step is at a pole; Newton's failure shows nothing
-            return Finding(self.linear)
+            return Finding(self.linear, singular=True)
         lasting = found.lasting and excess is None
         if found.amplification <= TOLERATED or not (lasting or guarded):
             return Finding(False)
@@ -200,14 +201,18 @@ class LinearStep:
     def radius(self, dt: float) -> float:
         """Return the spectral radius of one step, or NaN where it cannot be found.
 
-        A large matrix's is the growth of noise; or, if that does not grow, the modulus of the
+        A large matrix's is the settled growth of noise; or, if that does not grow, the modulus of the
         eigenvalues nearest to 1, by Arnoldi's method.
         """
         if (values := self.eigenvalues(dt)) is not None:
             return float(np.abs(values).max())
         with suppress(StepFailure, ArpackError, RuntimeError):
-            if (found := self.finding(dt, False)).grows and not found.transient:
-                return self.powers(dt).factor
+            if self.finding(dt, True).grows:
+                steps = min(max(4 * self.operator.n, 2000), 10**7 // self.unknowns)
+                if steps < 2 * self.operator.n:  # a disturbance may be on its way out
+                    return math.nan
+                factor = settled_factor(self._matrix(dt), self.unknowns, steps)
+                return float(factor ** (1 / self._period))
             if sparse.issparse(matrix := self._matrix(dt)):
                 start = np.random.default_rng(0).normal(size=self.unknowns)
                 shift = math.exp(self._period * self._allowed(dt)) + 1e-6

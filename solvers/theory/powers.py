@@ -90,3 +90,19 @@ def follow_noise(
     gathered = np.mean(profile > 0.1 * profile.max()) < 0.25
     place = float(profile.argmax() / operator.n) if gathered else None
     return Powers(amplification, float(factor), top >= 0.75 * (len(largest) - 1), place)
+
+
+def settled_factor(matrix: Matrix, unknowns: int, steps: int) -> float:
+    """Return the factor by which noise ends up growing in a step, or NaN if that does not settle."""
+    vector, logs = np.random.default_rng(0).uniform(-1, 1, unknowns), []
+    for step in range(steps):
+        vector = matrix @ vector
+        size = float(np.linalg.norm(vector))
+        if not 0 < size < math.inf:
+            return math.nan
+        vector = vector / size + 1e-200  # which keeps clear of the slow, subnormal numbers
+        logs.append(math.log(size))
+        if step % 256 == 0:
+            report(0)
+    before, last = (part.mean() for part in np.array_split(np.array(logs), 4)[2:])
+    return math.exp(last) if abs(last - before) < 0.01 * last else math.nan

@@ -148,8 +148,8 @@ class Judgement:
         """Whether the matrix bears out both the frozen limit and the frozen rate of growth."""
         if not (self.measured and self.fourier_confirmed):
             return self.fourier_confirmed
-        if not self.measured.worst(self.timing.dt, False)[0].grows:  # no eigenvalue says otherwise
-            return True
+        if not (self.radius or 0) > 1 or not self.measured.worst(self.timing.dt, False)[0].grows:
+            return True  # no eigenvalue grows at another rate
         frozen, measured = math.log(self.fourier.growth.gain), math.log(self.radius or 1)
         return NEAR * frozen <= measured <= frozen / NEAR
 

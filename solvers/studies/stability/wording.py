@@ -29,7 +29,7 @@ BASES = {
     "von Neumann + matrix": "von Neumann analysis, and the step's matrix for the boundaries",
     "frozen + matrix": "frozen coefficients, checked against the step's matrix",
     "matrix": "measuring the step's matrix",
-    "frozen": "frozen coefficients alone, so it is only an estimate",
+    "frozen": "frozen coefficients alone",
     "TVD": "Harten's TVD condition",
     "run": "trial runs",
 }
@@ -70,7 +70,9 @@ def _measured_growth(found: Judgement) -> str:
         times = f"×{finding.transient:.2g}" if finding.transient < RUNAWAY else "over ×1e12"
         return f"amplifies a disturbance {times} as it travels"
     radius = np.float64(step.radius(dt / count)) ** count
-    if not radius > 1:
+    if np.isnan(radius) and not finding.singular:
+        radius = np.float64(step.powers(dt / count).factor) ** count
+    if finding.singular:
         return "the step's matrix is singular"
     where = ""
     if (share := step.powers(dt / count).place) is not None:
@@ -210,6 +212,8 @@ def verdict_notes(experiment: Experiment, found: Sequence[Verdict]) -> list[str]
         known = " as far as it could be followed" if fate(equation) != "ends" else ""
         span = f"{equation.law.labels[0]} from {low:.3g} to {high:.3g}{known}".replace(" -", " −")
         notes.append(f"Verdicts are for the linearised equation, at its worst for {span}.")
+    if any(v.basis == "frozen" and not v.provisional for v in found):
+        notes.append("The step's matrix could not be measured, so its limit is only an estimate.")
     if any(v.method.limiter for v in found):
         notes.append("A limited scheme is nonlinear, so it has no von Neumann verdict of its own.")
     if timing.cfl and abs(states[0].courant) > 1.02 * timing.cfl:
