@@ -1,7 +1,6 @@
 """Chooses the states, among those that a run passes through, at which its step is measured."""
 
 import numpy as np
-from scipy import sparse
 
 from solvers.arrays import Array
 from solvers.cache import cached
@@ -9,6 +8,7 @@ from solvers.problems.ends import End
 from solvers.problems.equation import Equation
 from solvers.runs.course import course
 from solvers.runs.freezing import extremes
+from solvers.theory.linearisation import is_assembled
 from solvers.theory.semidiscrete import SemiDiscrete, State, is_steady, reacts
 
 SPREAD = 12  # evenly spaced candidates
@@ -47,7 +47,7 @@ def _candidates(equation: Equation, n: int, nonlinear: bool) -> list[State]:
 
 def _measures(operator: SemiDiscrete) -> Array:
     """Return numbers that are each highest at a state that may decide the verdict."""
-    if not sparse.issparse(matrix := operator.matrix):
+    if not is_assembled(matrix := operator.matrix):
         return np.array([operator.stiffness])
     rows = abs(matrix).sum(axis=1).reshape(operator.free.shape)
     sums = matrix.sum(axis=1).reshape(rows.shape)  # the rate at which a uniform change grows

@@ -12,7 +12,7 @@ from solvers.problems.exact.burgers import ColeHopf
 from solvers.runs.effort import NANO, march_seconds
 from solvers.runs.plans import plans
 from solvers.space.timing import Timing
-from solvers.studies.convergence import rungs_needed
+from solvers.studies.convergence import off_grid_feature, rungs_needed
 
 OVERRUN = 4  # times the budget, before a job whose estimate was too low is stopped
 
@@ -74,7 +74,8 @@ def ladder_cost(experiment: Experiment, levels: int) -> Cost:
         for timing in timings
     )
     if equation.exact is None and experiment.refine == "grid":
-        seconds += _reference_seconds(equation, experiment.timing)
+        referred = timings if off_grid_feature(experiment) else [experiment.timing]
+        seconds += sum(_reference_seconds(equation, timing) for timing in referred)
     finest = max(timing.n for timing in timings)
     return Cost(seconds, equation.law.count * finest * (4 * len(methods) + _workspace(experiment)))
 

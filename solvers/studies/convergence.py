@@ -65,10 +65,10 @@ def _by_differences(experiment: Experiment, method: Method) -> bool:
     """Whether a grid refinement takes a scheme's error as its difference from the next grid."""
     if has_no_reference(experiment, method):
         return True
-    return experiment.equation.exact is None and not _misplaced(experiment)
+    return experiment.equation.exact is None and not off_grid_feature(experiment)
 
 
-def _misplaced(experiment: Experiment) -> Feature | None:
+def off_grid_feature(experiment: Experiment) -> Feature | None:
     """Return a jump or a corner between grid points, on whose wrong place two grids may agree."""
     equation, timing = experiment.equation, experiment.timing
     if equation.exact is not None or experiment.refine == "time":
@@ -155,7 +155,7 @@ def _measure(
     timing, failure = timings[0], tracks[0].failure or ""
     if tracks[0].stopped is not None:
         return None, NEGATIVE if NEGATIVE in failure else "solve failed" if failure else "diverged"
-    if _misplaced(experiment) and not _by_differences(experiment, method):
+    if off_grid_feature(experiment) and not _by_differences(experiment, method):
         return _against_reference(experiment, timing, tracks[0].frames[0])
     if any(track.stopped is not None for track in tracks):
         return None, "finer run diverged"
@@ -193,7 +193,7 @@ def _unstable(experiment: Experiment, level: int) -> set[Method]:
 
 def _is_erratic(experiment: Experiment, order: float, expected: float | None) -> bool:
     """Whether an order tells only where a jump falls: it is negative, or well above theory's."""
-    return bool(_misplaced(experiment)) and not -0.1 <= order <= (expected or 2) + 0.5
+    return bool(off_grid_feature(experiment)) and not -0.1 <= order <= (expected or 2) + 0.5
 
 
 def ladder(experiment: Experiment) -> Iterator[list[Row]]:
@@ -371,7 +371,7 @@ def _grid_notes(experiment: Experiment) -> list[str]:
         notes.append("With so high a derivative, an explicit scheme may not survive that.")
     elif experiment.timing.r and not by_r:
         notes.append("That doubles r, which an explicit scheme may not survive.")
-    if feature := _misplaced(experiment):
+    if feature := off_grid_feature(experiment):
         kind = "jump" if feature.is_jump else "sharp bend"
         between = "grid points" if feature.along == "x" else "time levels"
         notes.append(

@@ -27,6 +27,10 @@ LINEAR_STEP, NONLINEAR_STEP = 2.0**30, 1e-6
 OFFSET = 10 * NONLINEAR_STEP
 
 
+def is_assembled(matrix: Matrix) -> bool:
+    return not isinstance(matrix, Linearisation)
+
+
 @dataclass(frozen=True)
 class Linearisation:
     """A map's first-order response about one state, with each row in units of its own size."""

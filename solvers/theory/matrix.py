@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import ArpackError, eigs
 
 from solvers.arrays import Array, Scalar
@@ -23,7 +22,7 @@ from solvers.space.ends import Ends
 from solvers.space.modes import Modes
 from solvers.space.timing import Timing
 from solvers.theory.gain import SETTLED, has_region, roots_on
-from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix
+from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
 from solvers.theory.semidiscrete import MOST_FULL_EACH, SemiDiscrete, is_linear, is_steady
 from solvers.theory.stability import round_off
@@ -201,8 +200,8 @@ class LinearStep:
     def radius(self, dt: float) -> float:
         """Return the spectral radius of one step, or NaN where it cannot be found.
 
-        A large matrix's is the settled growth of noise; or, if that does not grow, the modulus of the
-        eigenvalues nearest to 1, by Arnoldi's method.
+        A large matrix's is the settled growth of noise; or, if noise does not grow, the modulus
+        of the eigenvalues nearest to 1, by Arnoldi's method.
         """
         if (values := self.eigenvalues(dt)) is not None:
             return float(np.abs(values).max())
@@ -213,7 +212,7 @@ class LinearStep:
                     return math.nan
                 factor = settled_factor(self._matrix(dt), self.unknowns, steps)
                 return float(factor ** (1 / self._period))
-            if sparse.issparse(matrix := self._matrix(dt)):
+            if is_assembled(matrix := self._matrix(dt)):
                 start = np.random.default_rng(0).normal(size=self.unknowns)
                 shift = math.exp(self._period * self._allowed(dt)) + 1e-6
                 nearest = eigs(matrix, 2, sigma=shift, v0=start, maxiter=20)[0]

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 
 from solvers.arrays import Array
 from solvers.progress import report
-from solvers.theory.linearisation import Matrix
+from solvers.theory.linearisation import Matrix, is_assembled
 from solvers.theory.semidiscrete import SemiDiscrete
 
 # Noise that is amplified this much more than by the equation itself counts as an instability.
@@ -56,8 +56,15 @@ def _own_sizes(operator: SemiDiscrete, noise: Array, dt: float, steps: int) -> A
 
     The trapezoidal rule follows it, since that neither damps nor feeds a wave.
     """
-    if not sparse.issparse(operator.matrix):
-        return np.ones(len(noise))
+    if not is_assembled(operator.matrix):  # it cannot be factored, so take a few explicit steps
+
+        def taylor_step(u: Array) -> Array:
+            v = u
+            for order in (4, 3, 2, 1):
+                v = u + operator.matrix @ v / (order * operator.stiffness)
+            return v
+
+        return np.asarray(_sizes(taylor_step, noise, 10 * STRIDE, 0.0)[0].max(axis=0))
     identity = sparse.eye_array(noise.size)
     half = dt / 2 * (operator.matrix - operator.own_growth * identity)
     try:
@@ -76,7 +83,7 @@ def follow_noise(
     `allowed` is the growth in one product, as a logarithm, that is not held against it.
     """
     noise = np.random.default_rng(0).uniform(-1, 1, operator.free.shape) * operator.free
-    levels = (matrix.shape[0] if sparse.issparse(matrix) else matrix.state.size) // noise.size
+    levels = (matrix.shape[0] if is_assembled(matrix) else matrix.state.size) // noise.size
     sizes, peak = _sizes(lambda u: matrix @ u, np.tile(noise, (levels, 1)), steps, allowed)
     largest = sizes.max(axis=1)
     amplification = float(largest.max())
@@ -93,7 +100,7 @@ def follow_noise(
 
 
 def settled_factor(matrix: Matrix, unknowns: int, steps: int) -> float:
-    """Return the factor by which noise ends up growing in a step, or NaN if that does not settle."""
+    """Return the factor by which noise ends up growing in a step, or NaN if it is unsteady."""
     vector, logs = np.random.default_rng(0).uniform(-1, 1, unknowns), []
     for step in range(steps):
         vector = matrix @ vector

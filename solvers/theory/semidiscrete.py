@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.linalg import ArpackError, eigs
 
@@ -21,7 +20,7 @@ from solvers.problems.equation import Equation
 from solvers.problems.survey import survey
 from solvers.progress import report
 from solvers.space.grid import Grid
-from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix
+from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 
 # All eigenvalues are found up to MOST_FULL unknowns; or up to this many, where that must be done
 # for each of several states.
@@ -121,7 +120,7 @@ class SemiDiscrete(Shared):
     @cached_property
     def _free_part(self) -> Matrix | None:
         kept = np.flatnonzero(self.free)
-        return self.matrix[kept][:, kept] if sparse.issparse(self.matrix) else None
+        return self.matrix[kept][:, kept] if is_assembled(self.matrix) else None
 
     @cached_property
     def stiffness(self) -> float:

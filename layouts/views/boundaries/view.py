@@ -143,7 +143,7 @@ def _verdicts(experiment: Experiment, shown: Experiment) -> list[Any]:
         note(
             f"The spectral radius of the whole step at {name} {step:.4g}, analysed at N = {size}. "
             f"“Interior” fails von Neumann's test whatever the {'ends' if own else 'closure'}. "
-            "A stable step has a radius above 1 only where the equation itself grows. "
+            "A stable step has a radius above 1 only where the equation grows, or at a shock. "
             f"Click a cell to run it.{left_out}"
         ),
     ]

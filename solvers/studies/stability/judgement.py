@@ -102,7 +102,7 @@ class Judgement:
         return self._pole_room if self.own_growth else math.inf
 
     def _four_digits(self, room: float) -> float:
-        """Return a boundary's limit with its CFL or r rounded down, so that 2.0001 reads as 2."""
+        """Return a limit with its CFL or r cut to four digits, so that 2 ± 0.00001 reads as 2."""
         number = room * (self.timing.cfl or self.timing.r)
         if not 0 < number < math.inf:
             return room
@@ -119,7 +119,8 @@ class Judgement:
             binding = self.textbook or forms_shocks(self.equation)
             limit, by_fourier = self.measured.limit(self.bound, binding, most)
             if not by_fourier:
-                room = self._four_digits(limit / dt) if self.textbook else limit / dt
+                room = self._four_digits(limit / dt)
+                room = room if self.textbook else max(room, limit / dt)
         return Limit(min(room, self._source_room), by_fourier)
 
     @property
