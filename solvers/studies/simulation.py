@@ -14,6 +14,7 @@ from solvers.runs.march import march
 from solvers.runs.reference import reference_for, times_of
 from solvers.runs.track import Track, stop_message
 from solvers.schemes.method import Method
+from solvers.studies.advice import with_advice
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.consistency import has_no_reference
 from solvers.studies.stability.onset import Onset, onset, onset_words
@@ -198,6 +199,9 @@ def simulate_at(
     results = []
     for method, track in zip(experiment.methods, tracks, strict=True):
         when = None if track.stopped is None else equation.t_start + track.stopped * timing.dt
+        message = None
+        if when is not None:
+            message = with_advice(stop_message(track, when), experiment, method, track)
         fields = equation.law.fields
         measured = when is None and not has_no_reference(experiment, method)
         *each, errors = (
@@ -210,7 +214,7 @@ def simulate_at(
                 track.frames[:, 0],
                 errors,
                 when,
-                None if when is None else stop_message(track, when),
+                message,
                 _by_name(experiment, track.frames),
                 {f.name: own for f, own in zip(fields, each or [errors], strict=True)},
             )

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from solvers.runs.march import march
 from solvers.runs.track import stop_message
 from solvers.studies import advice
-from thetalab import Experiment
+from thetalab import Experiment, simulate
 
 MELTING = {
     "pde": "(1 + 10(abs(T)<0.05)) T_t = T_xx", "domain": (0, 2), "initial": "-0.5",
@@ -30,6 +30,10 @@ def message_of(settings):
     experiment, track = Experiment(**settings), track_of(settings)
     assert track.stopped
     return advice.with_advice(stop_message(track, 0), experiment, experiment.methods[0], track)
+
+
+def test_the_advice_is_in_the_result():
+    assert "ftcs, without dt" in simulate(Experiment(**MELTING | EULER)).results[0].message
 
 
 @pytest.mark.parametrize(
