@@ -25,6 +25,7 @@ from solvers.schemes import SCHEMES
 from solvers.schemes.classical import rk4_step
 from solvers.schemes.method import Method
 from solvers.schemes.scheme import Knobs, Scheme, Weights
+from solvers.space.fluxes import half_cell_fluxes
 from solvers.space.system import System
 from solvers.space.timing import Timing
 
@@ -153,6 +154,7 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
         n for (chain, *_), a in law.coefficients.items() if "half" in chain for n in walk(a.tree)
     }
     layered = any(own.along == "x" and own.function in in_flux for own in jumps)
+    leaks = bool(half_cell_fluxes(equation))  # a wide stencil does, where the flux is prescribed
     # Steps to each of the user's, at level −1, that the data and a growing source need.
     least = max(4 * in_time if in_time > 1 else 0, 8 * growth)
 
@@ -161,7 +163,9 @@ def plans(equation: Equation, timing: Timing) -> tuple[Plan, ...]:
         factor = factor if ratio == 2 else 3 * (factor // 3 | 1)
         monotone = not scheme.method_of_lines
         method = Method(
-            scheme, Knobs(limiter="van-leer"), "central2" if monotone or layered else "central4"
+            scheme,
+            Knobs(limiter="van-leer"),
+            "central2" if monotone or layered or leaks else "central4",
         )
         time = math.ceil(max(factor * substeps, least, fixed)) or 1
         if monotone:

@@ -68,7 +68,9 @@ def gain_in_mass(settings, compiled=False, weight=1):
 
 def test_a_fokker_planck_equation_keeps_its_mass_and_reaches_its_equilibrium():
     long = {"initial": "1", "n": 40, "schemes": "backward-euler", "t_end": 1000, "dt": 1}
-    f = simulate(Experiment(**FOKKER_PLANCK | long)).results[0].u
+    run = simulate(Experiment(**FOKKER_PLANCK | long))
+    f, equilibrium = run.results[0].u, 3.75 * np.exp(-3.75 * run.x) / (1 - np.exp(-3.75))
+    assert run.results[0].errors["linf"] == pytest.approx(np.abs(f - equilibrium).max(), rel=0.15)
     assert np.trapezoid(f, dx=1 / 40) == pytest.approx(1, abs=1e-10)
     assert f[0] == pytest.approx(3.75 / (1 - np.exp(-3.75)), abs=5e-4)
 
