@@ -30,17 +30,14 @@ def _corrections(
 
 
 def flux_limited_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:
-    def across_faces(flow: Array) -> Array:
-        return np.asarray(flow - system.shift(flow, -1))
-
     if not system.steepens:  # Lax–Wendroff, less the part of its correction that is limited away
         _, whole, limited = _corrections(system, u, t + dt / 2, dt, weights[0])
-        return np.asarray(lax_wendroff_step(system, u, t, dt, ()) + across_faces(whole - limited))
+        return np.asarray(lax_wendroff_step(system, u, t, dt, ()) + system.net(whole - limited))
     # Half a step of the source on each side keeps second order, and the shock's speed.
     v = u + dt / 2 * system.source(u, t)
     viscous, _, limited = _corrections(system, v, t + dt / 2, dt, weights[0])
     centred = system.across(system.shift(v, -1), v, system.shift(v, 1), t + dt / 2, (-1, 0, 1))
-    v = v + dt * (centred - system.source(v, t + dt / 2)) + across_faces(viscous - limited)
+    v = v + dt * (centred - system.source(v, t + dt / 2)) + system.net(viscous - limited)
     v = v + dt * system.diffusion(u, t)
     return np.asarray(v + dt / 2 * system.source(v + dt / 2 * system.source(v, t + dt), t + dt))
 
@@ -52,7 +49,7 @@ def _muscl_rate(system: System, u: Array, t: float, limiter: Limiter) -> Array:
     right = u + jump - limiter(after, jump) / 2
     flow = system.fastest(left, right, t) * (right - left) / 2
     centred = sum(system.across(system.shift(v, -1), u, v, t) for v in (left, right)) / 2
-    return np.asarray(centred + flow - system.shift(flow, -1) + system.diffusion(u, t))
+    return np.asarray(centred + system.net(flow) + system.diffusion(u, t))
 
 
 def muscl_step(system: System, u: Array, t: float, dt: float, weights: Weights) -> Array:

@@ -45,7 +45,7 @@ CLOSED = {
     ),
 }  # fmt: skip
 METHOD_OF_LINES = ["ftcs", "rk4", "ab2", "backward-euler", "crank-nicolson", "tr-bdf2", "bdf2"]
-DIRECT = ["upwind", "lax-wendroff", "maccormack"]
+DIRECT = ["upwind", "lax-wendroff", "maccormack", "flux-limited", "muscl"]
 
 
 def first_field(settings, compiled=False):
