@@ -52,7 +52,7 @@ class Builder:
         self.formulas: dict[str, Statement] = {}  # which may be taken at another level
         self.used: set[str] = set()
         self.unknown: dict[Key, tuple[int, ...]] | None = {}  # None where there may be none
-        self.pending: list[Node] = []
+        self.pending: list[tuple[Node, Node]] = []  # left and right sides
         self.field = next(iter(meanings.places))
         points = [
             script[n]
@@ -269,9 +269,11 @@ class Builder:
         """The pending statements, once there are as many as their unknowns."""
         assert self.unknown is not None
         keys, rows = list(self.unknown), dict[int, Node]()
-        for residual in self.pending:
-            held = {slot for slot, _ in values_in(residual)}
-            key = next((k for k in keys if self.unknown[k][0] in held), keys[0])
+        for left, right in self.pending:
+            residual = minus(left, right)
+            # A statement is for the unknown on its left side, if it has one there.
+            held = [{slot for slot, _ in values_in(tree)} for tree in (left, residual)]
+            key = next((k for own in held for k in keys if self.unknown[k][0] in own), keys[0])
             keys.remove(key)
             slots = self.unknown[key]
             rows |= dict(
@@ -307,7 +309,7 @@ class Builder:
             if left.kind == "point"
             else None
         )
-        self.pending.append(minus(own or self.resolved(left), value))
+        self.pending.append((own or self.resolved(left), value))
         if not self.unknown:
             raise FormulaError(statement.position, "this statement gives nothing new", TWO_LEVELS)
         if len(self.pending) == len(self.unknown):

@@ -107,3 +107,14 @@ def test_nonlinear_waves_leave_still_water_behind():
     }
     coarse, fine = (np.abs(at_the_end(**settings, n=n)[0] - 1).max() for n in (100, 200))
     assert fine < min(coarse / 1.8, 1e-4)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_implicit_scheme_lets_the_wave_out_too(order):
+    statements = [
+        "H[j+1/2,n+1] = H[j+1/2,n] + dt/dx (E[j+1,n] - E[j,n] + E[j+1,n+1] - E[j,n+1])/2",
+        "E[j,n+1] = E[j,n] + dt/dx (H[j+1/2,n+1] - H[j-1/2,n+1] + H[j+1/2,n] - H[j-1/2,n])/2",
+    ]
+    settings = {"stencil": ";".join(statements[::order]), "left": "E = 0", "t_end": 2}
+    coarse, fine = (np.abs(at_the_end(**settings, n=n)[0]).max() for n in (200, 400))
+    assert fine < min(coarse / 3, 2e-3)
