@@ -14,6 +14,7 @@ from solvers.problems.resolution import unresolved
 from solvers.runs.features import has_front, overdetermined
 from solvers.runs.freezing import frozen_states
 from solvers.schemes.tableau import Tableau
+from solvers.space.typed.outgoing import lets_waves_out
 from solvers.space.typed.reach import Reach
 from solvers.space.typed.recipe import values_in
 from solvers.studies.consistency import consistency_notes
@@ -191,7 +192,12 @@ def _typed(experiment: Experiment) -> Iterator[str]:
     n = min(experiment.n, 64)
     filled = Reach(recipe, equation, n).filled
     missed = sorted({index for slot in recipe.new for index in filled[slot]})
-    if missed:
+    if missed and lets_waves_out(recipe, equation):
+        yield (
+            "At an open boundary your staggered scheme takes Mur's condition, and two-point "
+            "differences wherever else it cannot reach."
+        )
+    elif missed:
         names = [str(j) if 2 * j <= n else f"N−{n - j}".removesuffix("−0") for j in missed]
         closure = f"the {experiment.closure} closure at an outflow, and otherwise " * bool(
             equation.outflow
