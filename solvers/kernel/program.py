@@ -8,6 +8,8 @@ from solvers.kernel.sweeps import Sweep, Sweeps
 from solvers.kernel.tape import Iteration, Linear, Step, Tape
 from solvers.space.implicit import TOLERANCE
 
+Stops = Sequence[tuple[int, int, float]]  # a component, the side of its bound, and the value
+
 FINISHED, ASTRAY, STALE = 0, 1, 2  # how a call ends
 MOST_ITERATIONS = 16
 SLOWEST_RATE = 0.3  # of Newton's changes, before it asks for new factors
@@ -77,28 +79,28 @@ def _hand_on(code: Code, handed: dict[int, int]) -> None:
         code.store(base, "%buffers", buffer, "ptr")
 
 
-def _watch(code: Code, level: Sequence[int], positive: Sequence[int]) -> None:
-    """Leaves if any value is past the limit, is NaN, or should be positive and is not."""
+def _watch(code: Code, level: Sequence[int], stops: Stops) -> None:
+    """Leaves if any value is past the limit, is NaN, or has reached one of its stops."""
     # The bits of a positive number rise with it, and a NaN's are higher still.
     whole, size = f"<{LANES} x i64>", f"v{LANES}i64"
     for k, base in enumerate(list(map(code.buffer, level))):
         with code.over_points((whole, "zeroinitializer")) as (i, most):
-            bits = code.let(f"bitcast {VECTOR} {code.load(base, i, VECTOR)} to {whole}")
-            # Less 1, a 0 or a negative number has more than any that is positive.
-            change = (
-                "add {} {}, splat (i64 -1)"
-                if k in positive
-                else f"and {{}} {{}}, splat (i64 {2**63 - 1})"
-            )
-            sizes = code.let(change.format(whole, bits))
+            values = code.load(base, i, VECTOR)
+            bits = code.let(f"bitcast {VECTOR} {values} to {whole}")
+            sizes = code.let(f"and {whole} {bits}, splat (i64 {2**63 - 1})")
+            for side, stop in (pair for component, *pair in stops if component == k):
+                relation = "oge" if side > 0 else "ole"
+                past = code.let(
+                    f"fcmp {relation} {VECTOR} {values}, splat (double {exactly(stop)})"
+                )
+                ones = code.let(f"sext <{LANES} x i1> {past} to {whole}")
+                sizes = code.let(f"or {whole} {sizes}, {ones}")
             code.call(
                 f"llvm.umax.{size}", whole, (whole, most), (whole, sizes), name=f"{most}.next"
             )
         found = code.call(f"llvm.vector.reduce.umax.{size}", "i64", (whole, f"{most}.next"))
         limit = code.let("bitcast double %limit to i64")
-        code.leave_if(
-            code.let(f"icmp {'uge' if k in positive else 'ugt'} i64 {found}, {limit}"), "%astray"
-        )
+        code.leave_if(code.let(f"icmp ugt i64 {found}, {limit}"), "%astray")
 
 
 def _keep_frame(code: Code, level: Sequence[int], step: str) -> None:
@@ -116,7 +118,7 @@ def _keep_frame(code: Code, level: Sequence[int], step: str) -> None:
     code.enter(skip)
 
 
-def written(tape: Tape, level: Sequence[int], positive: Sequence[int], fused: bool) -> str:
+def written(tape: Tape, level: Sequence[int], stops: Stops, fused: bool) -> str:
     """From a finished tape. `level` has the newest level's buffers."""
     code = Code(fused)
     sweeps = Sweeps(code, tape)
@@ -129,6 +131,6 @@ def written(tape: Tape, level: Sequence[int], positive: Sequence[int], fused: bo
         _hand_on(code, tape.handed)
         reached = code.let(f"add i64 {k}, 1")
         code.store(reached, "%state", 0, "i64")
-        _watch(code, level, positive)
+        _watch(code, level, stops)
         _keep_frame(code, level, reached)
     return "\n".join([*code.declared, HEAD, *code.lines, FOOT])

@@ -64,7 +64,8 @@ class Kernel:
         if any(other != shape for other in others):
             raise Untraced("its steps differ by more than their weights")
         # An unstable step grows its round-off, which must then be NumPy's to the last bit.
-        options = (equation.positive, not any_mode_grows(method, timing.frozen.bare))
+        stops = tuple((bound.component, bound.side, bound.stop) for bound in equation.bounds)
+        options = (stops, not any_mode_grows(method, timing.frozen.bare))
         source = Source((shape, options), partial(written, tape, self.levels[0], *options))
         with COMPILING:
             self._call = compiled(source)

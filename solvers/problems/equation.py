@@ -39,6 +39,11 @@ class Bound:
         """The value at which a run is stopped."""
         return self.threshold + self.side * self.margin
 
+    def passed_by(self, u: Array) -> bool:
+        """Return whether a run must stop at u, whose components are along the axis before last."""
+        values = u[..., self.component, :]
+        return bool((values >= self.stop if self.side > 0 else values <= self.stop).any())
+
 
 @dataclass(frozen=True, eq=False)
 class Equation(Shared):
@@ -71,11 +76,6 @@ class Equation(Shared):
     def diagonal(self) -> bool:
         """Whether every Fourier mode evolves by itself."""
         return self.periodic and self.law.uniform
-
-    @property
-    def positive(self) -> tuple[int, ...]:
-        """The components that have no meaning below 0."""
-        return tuple(bound.component for bound in self.bounds if bound.is_positivity)
 
     @property
     def outflow(self) -> tuple[End, ...]:

@@ -11,7 +11,7 @@ from solvers.kernel.stepper import Kernel
 from solvers.kernel.tape import Untraced
 from solvers.problems.equation import Equation
 from solvers.progress import report
-from solvers.runs.stepping import turned_negative
+from solvers.runs.stepping import lost_meaning
 from solvers.runs.track import Track
 from solvers.schemes.method import Method
 from solvers.schemes.on_grid import grid_stepper
@@ -43,7 +43,7 @@ def step_compiled(
         return Track(frames, k, reason)
 
     def stopped(v: Array, k: int) -> Track | None:
-        reason = turned_negative(equation, v, timing)
+        reason = lost_meaning(equation, v, timing)
         return ended_at(k, reason) if reason or not np.abs(v).max() <= limit else None
 
     def by_numpy(levels: Levels, k: int, until: int) -> tuple[Levels, Track | None]:

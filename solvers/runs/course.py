@@ -134,7 +134,7 @@ def pilot(equation: Equation, cells: int) -> Course:
             stalled
             or solver.nfev > EVALUATIONS
             or not np.isfinite(now).all()
-            or (low[list(equation.positive)] <= 0).any()
+            or any(bound.passed_by(now.T) for bound in equation.bounds)
         ):
             fate = "unknown"
         if fate == "ends":

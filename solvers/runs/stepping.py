@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Array
 from solvers.problems.equation import Equation
 from solvers.progress import report
-from solvers.runs.track import NEGATIVE, Track
+from solvers.runs.track import NEGATIVE, NO_MEANING, Track
 from solvers.schemes.iterated import iterated_step
 from solvers.schemes.method import Method
 from solvers.schemes.on_grid import grid_stepper
@@ -42,10 +42,15 @@ def with_changes(equation: Equation, u: Array, n: int) -> Array:
     return fine
 
 
-def turned_negative(equation: Equation, u: Array, timing: Timing) -> str | None:
-    for k in (k for k in equation.positive if np.nanmin(np.append(u[k], 1)) <= 0):
-        x = equation.left + timing.dx * np.nanargmin(u[k])
-        return f"{equation.law.labels[k]} {NEGATIVE} at x = {x:.4g}, where it has no meaning"
+def lost_meaning(equation: Equation, u: Array, timing: Timing) -> str | None:
+    """Say where a field has passed a value beyond which the equation has no meaning."""
+    for bound in (bound for bound in equation.bounds if bound.passed_by(u)):
+        x = equation.left + timing.dx * np.nanargmax(bound.side * u[bound.component])
+        passed = f"went {'above' if bound.side > 0 else 'below'} {bound.threshold:.4g}"
+        what = (
+            f"{equation.law.labels[bound.component]} {NEGATIVE if bound.is_positivity else passed}"
+        )
+        return f"{what} at x = {x:.4g}, {NO_MEANING}"
     return None
 
 
@@ -69,7 +74,7 @@ def step_batch(
         frames[:, rows[0]] = u
     stopped: dict[int, int] = {}
     failures: dict[int, str] = {}
-    recipe, limit_squared, positive = batch[0].scheme.recipe, limit**2, list(equation.positive)
+    recipe, limit_squared, bounds = batch[0].scheme.recipe, limit**2, equation.bounds
     stored = (
         Staggering(recipe, stepper.system, equation, timing.dt)
         if recipe and recipe.staggered
@@ -86,9 +91,9 @@ def step_batch(
         u = levels[0]
         flat = u.ravel("K")
         # The first test is a cheap bound on max |u| that NaN also fails.
-        if not flat @ flat <= limit_squared or (positive and u[..., positive, :].min() <= 0):
+        if not flat @ flat <= limit_squared or (bounds and any(b.passed_by(u) for b in bounds)):
             for run, values in enumerate(u if len(batch) > 1 else [u]):
-                reason = turned_negative(equation, values, timing)
+                reason = lost_meaning(equation, values, timing)
                 if reason or not np.abs(values).max() <= limit:
                     if stopped.setdefault(run, k) == k and reason:
                         failures[run] = reason

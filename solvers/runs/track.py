@@ -6,6 +6,7 @@ from solvers.arrays import Array
 
 DIVERGED = 1e6  # times the scale of the solution
 NEGATIVE = "went negative"
+NO_MEANING = "where it has no meaning"  # ends the message of a run that passed a field's bound
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from solvers.errors import InputError
 from solvers.experiment import Experiment
 from solvers.runs.effort import march_seconds
 from solvers.runs.march import march
-from solvers.runs.track import NEGATIVE, Track
+from solvers.runs.track import NO_MEANING, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 
@@ -26,7 +26,7 @@ AGREEMENT = 0.02
 
 def with_advice(message: str, experiment: Experiment, method: Method, track: Track) -> str:
     """Return a stopped run's message, with a change of settings that gets it to the end, if any."""
-    if track.failure is None or NEGATIVE in track.failure:
+    if track.failure is None or NO_MEANING in track.failure:
         return message
     advice = _smaller_step(experiment, method) or _explicit_scheme(experiment)
     return f"{message}; {advice}" if advice else message

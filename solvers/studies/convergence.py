@@ -17,7 +17,7 @@ from solvers.runs.course import solution_scales
 from solvers.runs.jumps import Feature, in_equation, in_initial_condition
 from solvers.runs.march import end_states
 from solvers.runs.reference import errors_between, reference_for, why_no_solution
-from solvers.runs.track import NEGATIVE, Track
+from solvers.runs.track import NEGATIVE, NO_MEANING, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.caveats import caveats, instability
@@ -154,7 +154,9 @@ def _measure(
     """One run's error, and the reason not to read an order from it, if there is one."""
     timing, failure = timings[0], tracks[0].failure or ""
     if tracks[0].stopped is not None:
-        return None, NEGATIVE if NEGATIVE in failure else "solve failed" if failure else "diverged"
+        if NO_MEANING in failure:
+            return None, NEGATIVE if NEGATIVE in failure else "went out of range"
+        return None, "solve failed" if failure else "diverged"
     if off_grid_feature(experiment) and not _by_differences(experiment, method):
         return _against_reference(experiment, timing, tracks[0].frames[0])
     if any(track.stopped is not None for track in tracks):

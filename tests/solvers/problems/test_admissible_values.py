@@ -70,3 +70,22 @@ def test_zero_and_negative_values_that_have_a_meaning_do_not_stop_a_run(settings
 def test_initial_values_past_the_threshold_are_refused(nu, message):
     with pytest.raises(SettingError, match=f"initial: u is 0.* {message}"):
         Experiment(problem="heat", nu=nu)
+
+
+@pytest.mark.parametrize("fast", [True, False])
+@pytest.mark.parametrize(
+    ("pde", "message", "when"),
+    [
+        ("u_t = ((1 + u) u_x)_x - 10", "u went below -1 at", 0.202),
+        ("u_t = ((2 - u) u_x)_x + 10", "u went above 2 at", 0.101),
+        ("u_t = (u u_x)_x - 10", "u went negative at", 0.101),
+    ],
+)
+def test_a_run_stops_at_the_threshold(pde, message, when, fast):
+    """u = 1 ± 10t, and a vanishing diffusivity is passed by a hundredth of the way to it."""
+    experiment = Experiment(
+        pde=pde, initial="1", n=16, dt=2e-6 if fast else 2e-4, t_end=0.3, schemes="ftcs"
+    )
+    (result,) = simulate(experiment, fast=fast).results
+    assert message in result.message
+    assert result.diverged_at == pytest.approx(when, abs=3e-4)
