@@ -15,15 +15,17 @@ from solvers.problems.exact.typed import Typed
 from solvers.problems.law import Law
 from solvers.problems.resolution import mean_level, roughness
 from solvers.problems.survey import require_finite, survey
-from solvers.runs.course import course, fate, solution_scales
+from solvers.runs.course import CELLS, course, fate, solution_scales
 from solvers.runs.jumps import shifted
 from solvers.runs.march import march
 from solvers.runs.plans import ALLOWANCE, Plan, plans
 from solvers.runs.track import DIVERGED, Track, stop_message
 from solvers.space.timing import Timing
+from solvers.theory.semidiscrete import State, is_steady, reacts, semi_discrete
 
 SURE = 0.15  # the largest share of an error that the reference's own may be
 AIM = 0.02  # and the share to refine it to, where that is quick
+ROUND_OFF = 1e-14  # of the data's scale: what a fine run gathers
 NEGLIGIBLE = 1e-10  # of the data's scale: an error this small is 0 for every purpose
 
 
@@ -227,12 +229,28 @@ def why_no_solution(equation: Equation) -> str | None:
     return None
 
 
+def _is_grown_round_off(equation: Equation, reference: Reference, n: int) -> bool:
+    """Return whether round-off, grown by the equation itself, could be much of the reference.
+
+    Every grid has such round-off in the same growing mode, so their agreement does not show it.
+    """
+    can_grow = reacts(equation) or any(c.coupled for _, c in equation.conditions)
+    if not (can_grow and is_steady(equation)):
+        return False
+    n = min(n, CELLS)
+    rate = semi_discrete(equation, n, "central2", 0.0, State(equation.t_start)).own_growth
+    grown = ROUND_OFF * survey(equation, n).scale * math.exp(min(rate * equation.span, 400))
+    return bool(rate and grown > AIM * np.abs(reference.frames[-1]).max())
+
+
 def _reference_run(
     equation: Equation, timing: Timing, steps: tuple[int, ...], ends: Sequence[Array], norm: str
 ) -> Reference:
     reason = why_no_solution(equation)
     if reason is None:
         found = _best_attempt(equation, timing, steps, ends, norm)
+        if isinstance(found, Reference) and _is_grown_round_off(equation, found, timing.n):
+            found = "the equation grows its round-off to the size of the solution"
         if isinstance(found, Reference) and _converged(found, timing):
             frames = found.frames.copy()
             t = times_of(equation, timing, np.array(steps))[:, None]

@@ -54,7 +54,7 @@ def slope_tie(end: End, weights: tuple[float, ...], reach: float) -> Tie | None:
     lean = -end.inward * reach
     if not (formula := given.coupled):
         return Tie(end.inward, weights, lambda t: lean * given.data(t))
-    if (beta := formula.slope("u").constant) is None or not formula.names <= {"x", "t", "u"}:
+    if (beta := formula.constant_slope("u")) is None or not formula.names <= {"x", "t", "u"}:
         return None
     rest = 1 - lean * beta
     scaled = tuple(w / rest for w in weights)

@@ -66,10 +66,11 @@ class Judgement:
     def textbook(self) -> bool:
         """Whether von Neumann analysis holds, so that a boundary can only lower its limit.
 
-        Boundaries take away long waves, which matters where those are the ones that grow.
+        Boundaries take away long waves, which matters where a source makes them grow or turn.
         """
         constant = has_constant_coefficients(self.method, self.equation)
-        return constant and not (self.equation.ends and self.fourier.own_growth)
+        long_waves_matter = self.fourier.own_growth or self.timing.state.rates.imag.any()
+        return constant and not (self.equation.ends and long_waves_matter)
 
     @property
     def bound(self) -> float:

@@ -16,6 +16,7 @@ from solvers.studies.stability.search import bisect
 TRIAL_SECONDS = 2.0  # estimated: a run this quick is made, to check what theory says of it
 ASTRAY = 10  # times the size of the true solution
 ENDLESS = ("blows up", "overflows")
+ROUND_OFF_SHOWS = 30.0  # the logarithm of the growth that takes round-off to the size of the data
 HALVINGS = 4  # of a step whose run goes astray, before no smaller one is expected to do better
 PRECISION = 0.02  # of a limit found by running, which is not sharp in any case
 
@@ -33,14 +34,17 @@ def mishap(equation: Equation, timing: Timing, track: Track) -> str | None:
     return f"reaches {reached:.3g} times the solution's size" if reached > ASTRAY else None
 
 
-def overrules(track: Track, grows_by_itself: bool) -> bool:
-    """Return whether a mishap makes a run unsound. Too much of a growth that is real does not."""
-    return track.stopped is not None or not grows_by_itself
+def overrules(track: Track, own_growth: float) -> bool:
+    """Return whether a mishap counts against a step, given the equation's growth over the run.
+
+    Too much of a growth that is real does not, nor does round-off that the equation itself grows.
+    """
+    return own_growth < ROUND_OFF_SHOWS and (track.stopped is not None or not own_growth)
 
 
 @cached
 def surviving_step(
-    method: Method, equation: Equation, n: int, closure: str, most: float, grows_by_itself: bool
+    method: Method, equation: Equation, n: int, closure: str, most: float, own_growth: float
 ) -> float | None:
     """Return about the largest step up to `most` whose run stays sound.
 
@@ -56,7 +60,7 @@ def surviving_step(
 
     def fails(dt: float) -> bool:
         (track,) = end_states((method,), equation, timing(dt), closure)
-        return bool(mishap(equation, timing(dt), track)) and overrules(track, grows_by_itself)
+        return bool(mishap(equation, timing(dt), track)) and overrules(track, own_growth)
 
     if not affordable(most):
         return None

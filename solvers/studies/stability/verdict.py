@@ -18,6 +18,12 @@ from solvers.studies.stability.trial import TRIAL_SECONDS, mishap, overrules, su
 from solvers.theory.semidiscrete import is_linear, is_steady
 
 
+def _growth_over_run(found: Judgement) -> float:
+    """Return the logarithm of the equation's own growth. A nonlinear one's may not last."""
+    growth = float(f"{found.own_growth * found.timing.steps:.6g}")
+    return growth if is_steady(found.equation) else min(growth, 1.0)
+
+
 @dataclass(frozen=True)
 class Verdict:
     experiment: Experiment
@@ -48,7 +54,7 @@ class Verdict:
         equation, method = self.experiment.equation, self.method
         law, bound = equation.law, method.scheme.maximum_principle
         pure = set(law.coefficients) == {(("2",), 0, 0)} and not law.varies_with and law.count == 1
-        pure = pure and not any(c.coupled for _, c in equation.conditions)
+        pure = pure and law.linear and not any(c.coupled for _, c in equation.conditions)
         plain = method.space == "central2" and method.richardson == "off" and not method.dissipation
         return float(bound(method.knobs)) if bound and pure and plain else None
 
@@ -75,10 +81,10 @@ class Verdict:
         room, experiment = 1.0 if self.overruled else self.theoretical_room, self.experiment
         if not (self.overruled or (self.tried and self.nonlinear and 0 < room < math.inf)):
             return room
-        dt, grows_by_itself = experiment.timing.dt, bool(self.found.own_growth)
+        dt, own_growth = experiment.timing.dt, _growth_over_run(self.found)
         most = float(f"{room * dt * (0.98 if self.overruled else 1):.10g}")
         problem = (experiment.equation, experiment.n, experiment.closure)
-        survives = surviving_step(self.method, *problem, most, grows_by_itself)
+        survives = surviving_step(self.method, *problem, most, own_growth)
         if survives in (None, most) and not self.overruled:
             return room
         return max((survives or 0.0) / dt, float(self.stable))
@@ -121,7 +127,7 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
     if trial is None or found.grows:
         return Verdict(experiment, method, found, trial is not None)
     fault = mishap(equation, timing, trial)
-    overruled = bool(fault) and overrules(trial, bool(found.own_growth))
+    overruled = bool(fault) and overrules(trial, _growth_over_run(found))
     return Verdict(experiment, method, found, True, fault, overruled)
 
 

@@ -175,7 +175,7 @@ def verdict_words(verdict: Verdict) -> str:
     if verdict.overruled:
         words = f"{verdict.mishap}, though linear theory finds this step stable; {words}"
     elif verdict.mishap:
-        words = f"{verdict.mishap}, though by linear theory it is {words}"
+        words = f"{verdict.mishap} by the equation's own growth, though the step is {words}"
     else:
         words = "once linearised: " * bool(recipe and not recipe.linear) + words
         words += _qualification(verdict) if verdict.stable else ""

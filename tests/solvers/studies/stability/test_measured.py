@@ -231,3 +231,20 @@ def test_stable_and_the_limit_agree(settings):
     run = simulate(Experiment(**settings))
     for found, result in zip(rows(**settings), run.results, strict=True):
         assert found["stable"] == (run.dt <= found["dt_limit"]) == (result.status == "ok")
+
+
+def test_boundaries_take_away_a_mean_that_would_turn():
+    found = row(
+        pde="u_t = u_xx + 5v; v_t = v_xx - 5u", left="u = 0; v = 0", right="u = 0; v = 0", n=20,
+        schemes="ftcs",
+    )  # fmt: skip
+    fastest = 1600 * np.cos(np.pi / 40) ** 2
+    assert found["dt_limit"] == approx(2 * fastest / (fastest**2 + 25), rel=1e-4)
+
+
+def test_round_off_that_the_equation_grows_is_no_instability_and_no_reference():
+    odd = {"pde": "u_t = u_xx + 30u", "initial": "x(1-x)(1-2x)", "n": 16, "dt": 0.01, **HELD}
+    run = simulate(Experiment(**odd, t_end=2.5, schemes="crank-nicolson"))
+    assert run.verdicts[0].stable
+    assert np.isnan(run.exact).all()  # the true solution is of size 1e-11
+    assert "grows its round-off" in " ".join(run.notes)
