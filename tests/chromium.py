@@ -12,6 +12,7 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+SHARED_RENDERER = "--process-per-site"  # so that a new tab reuses compiled scripts
 
 
 def installed():
@@ -21,7 +22,7 @@ def installed():
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=installed(), args=QUIET)
+    return playwright.chromium.launch(executable_path=installed(), args=[*QUIET, SHARED_RENDERER])
 
 
 if __name__ == "__main__" and not installed():

@@ -4,6 +4,18 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=30_000)
 IDLE = "body[data-ready]:not([data-run-busy], [data-view-busy], [data-drawing])"
+QUIET_TIME = 250  # ms; longer than a slider takes to count as released
+
+# The last wait lets the page's own overdue timers and its next frame go first.
+STAYS_IDLE = """async ([idle, time]) => {
+  let woke = !document.body.matches(idle);
+  const watch = new MutationObserver(() => (woke ||= !document.body.matches(idle)));
+  watch.observe(document.body, { attributes: true });
+  await new Promise((done) => setTimeout(done, time));
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  watch.disconnect();
+  return !woke;
+}"""
 
 # All that can be read on the page: words, values, typeset glyphs, and what each plot has drawn.
 READING = """() => {
@@ -47,10 +59,10 @@ class Lab:
         return self.settled()
 
     def settled(self):
-        for _ in range(2):
-            self.page.wait_for_timeout(300)  # longer than a slider takes to count as released
+        while True:
             self.page.wait_for_selector(IDLE, state="attached")
-        return self
+            if self.page.evaluate(STAYS_IDLE, [IDLE, QUIET_TIME]):
+                return self
 
     def type(self, name, text):
         self[f"#{name}-box"].fill(text)

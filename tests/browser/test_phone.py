@@ -12,8 +12,8 @@ TOO_SMALL = """() => [...document.querySelectorAll(
 
 
 @pytest.fixture
-def phone(new_lab, server):
-    return new_lab(server.url, 390, 664, has_touch=True, is_mobile=True, reduced_motion="reduce")
+def phone(new_tab):
+    return new_tab(390, 664, touch=True, reduced_motion="reduce")
 
 
 def on_top(phone, selector):

@@ -96,9 +96,9 @@ def html_page(status, **headers):
 
 
 @pytest.fixture
-def behind(new_lab, server):
+def behind(new_tab, server):
     """A page that has loaded through the proxy."""
-    yield new_lab(server.url, reduced_motion="reduce").open(SMALL)
+    yield new_tab(reduced_motion="reduce").open(SMALL)
     server.instead = None
 
 
@@ -118,7 +118,8 @@ def test_a_proxy_that_bars_the_way_is_named_and_not_asked_again(behind, server):
         choose(behind, "[data-export='animation.html']")
         expect(message).to_contain_text(says)
         message.get_by_role("button", name="Dismiss").click()
-        behind.type("theta", f"0.{tenths}")  # which waits for longer than the pause before a retry
+        behind.type("theta", f"0.{tenths}")
+        behind.page.wait_for_timeout(500)  # the pause before a retry
         expect(message).to_contain_text(says)
         expect(behind["#connection"]).to_be_empty()
         assert server.turned_away == ["/export/animation.html", "/_dash-update-component"]

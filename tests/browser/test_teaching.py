@@ -25,8 +25,8 @@ SMALL_TEXT = """() => [...document.querySelectorAll("#page *")]
 
 
 @pytest.fixture
-def lab(new_lab, server):
-    made = new_lab(server.url, 1280, 720, reduced_motion="reduce")
+def lab(new_tab):
+    made = new_tab(1280, 720, reduced_motion="reduce")
     yield made
     assert made.errors == []
 
@@ -159,8 +159,8 @@ def test_a_mistake_is_marked_in_its_box_and_formulas_are_kept(lab):
     expect(lab["#cfl-box"]).to_have_value("0.8")
 
 
-def test_a_lesson_flows(new_lab, server):
-    lab = new_lab(server.url, 1280, 720).open("levels=2")
+def test_a_lesson_flows(new_tab):
+    lab = new_tab(1280, 720).open("levels=2")
     lab["#play-button"].click()
     lab["header [data-value=lessons]"].click()
     lab["#lesson-page .experiments a"].first.click()

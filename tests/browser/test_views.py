@@ -20,8 +20,8 @@ slow = partial(pytest.param, marks=pytest.mark.slow)
 @pytest.mark.parametrize(
     ("width", "theme"), [(1440, "light"), (390, "dark"), slow(1440, "dark"), slow(390, "light")]
 )
-def test_walk_every_view_by_keyboard(new_lab, server, width, theme):
-    lab = new_lab(server.url, width, color_scheme=theme, reduced_motion="reduce").open(
+def test_walk_every_view_by_keyboard(new_tab, width, theme):
+    lab = new_tab(width, color_scheme=theme, reduced_motion="reduce").open(
         "paper=leiler-rezzolla"
     )
     for summary in lab["#controls summary"].all():
