@@ -260,6 +260,22 @@ def test_staggered_and_forward_backward_schemes(text, settings, limit, order):
     assert (last["expected"], round(last["order"])) == (order, order)
 
 
+def test_a_staggered_field_is_shown_by_the_cubic_through_its_four_nearest_values():
+    stencil = (
+        "v[j+1/2,n+1] = v[j+1/2,n] - c(h[j+1,n] - h[j,n]);"
+        "h[j,n+1] = h[j,n] - c(v[j+1/2,n+1] - v[j-1/2,n+1])"
+    )
+    run = simulate(Experiment(stencil=stencil, **PAIR))
+    h, v = np.cos(2 * np.pi * run.x), np.zeros(20)  # v[j] lies at j + ½
+    for _ in range(run.steps):
+        v = v - 0.5 * (np.roll(h, -1) - h)
+        h = h - 0.5 * (v - np.roll(v, 1))
+    nearest = [np.roll(v, shift) for shift in (2, 1, 0, -1)]
+    at_the_points = np.polyfit([-1.5, -0.5, 0.5, 1.5], nearest, 3)[-1]
+    assert np.ptp(v) > 1
+    assert run.results[0].fields["v"] == pytest.approx(at_the_points, abs=1e-12)
+
+
 @pytest.mark.parametrize(
     ("settings", "reason"),
     [
