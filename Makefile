@@ -1,16 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet
+INSTALL := $(BIN)/pip install --quiet --no-compile
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 
-.PHONY: run test lint bench
+# Python then compiles the modules that are used, once, which is far quicker than pip compiling all.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-slow system-chromium lint bench
 
 run: .venv/.runtime
 	$(BIN)/thetalab serve --open $(ARGS)
 
-test: .venv/.dev
+# Where apt provides Chromium, it is installed while pip works.
+test:
+	@$(MAKE) --no-print-directory --jobs 2 .venv/.test system-chromium
+	$(BIN)/python tests/chromium.py
+	$(PYTEST) $(ARGS)
+
+test-slow: .venv/.dev
 	$(BIN)/python tests/chromium.py
 	$(BIN)/python tests/pdflatex.py
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) -m slow $(ARGS)
+
+system-chromium:
+	@$(PYTHON) tests/chromium.py --apt-only
 
 lint: .venv/.dev
 	npx --yes @biomejs/biome@2.6.11 ci
@@ -30,7 +43,11 @@ bench: .venv/.bench
 	$(INSTALL) --no-deps --editable .
 	touch $@
 
-.venv/.dev: .venv/.runtime requirements-dev.txt
+.venv/.test: .venv/.runtime requirements-test.txt
+	$(INSTALL) -r requirements-test.txt
+	touch $@
+
+.venv/.dev: .venv/.test requirements-dev.txt
 	$(INSTALL) -r requirements-dev.txt
 	touch $@
 

@@ -31,5 +31,5 @@ if __name__ == "__main__" and not installed():
         subprocess.run(
             ["apt-get", "install", "-y", "-qq", "chromium", "fonts-liberation"], check=False
         )
-    if not installed():
+    if not installed() and "--apt-only" not in sys.argv:
         subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)

@@ -4,13 +4,22 @@ import os
 import shutil
 import subprocess
 
+import pytest
+
 
 def installed():
     return shutil.which("pdflatex")
 
 
+# In CI a missing pdflatex fails the test, so that it cannot go unnoticed.
+needed = pytest.mark.skipif(
+    not installed() and "CI" not in os.environ, reason="needs pdflatex, from texlive-latex-base"
+)
+
+
 def compiled(body, folder, size="10pt"):
     """The log of a plain article. Any error fails."""
+    assert installed(), "pdflatex is not installed"
     document = rf"\documentclass[{size}]{{article}}\begin{{document}}{body}\end{{document}}"
     (folder / "page.tex").write_text(document, "ascii")
     command = [installed(), "-interaction=nonstopmode", "-halt-on-error", "page.tex"]

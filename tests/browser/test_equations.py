@@ -3,6 +3,7 @@
 from urllib.parse import unquote_plus
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from thetalab import Experiment, simulate
@@ -26,6 +27,7 @@ def test_an_equation_is_typeset_as_it_is_typed_and_its_letters_become_sliders(la
     assert np.abs(lab.plot("plot.data[1].y") - wanted).max() < 1e-4
 
 
+@pytest.mark.slow
 def test_a_missing_step_is_offered(lab):
     lab.open("problem=custom&n=20&levels=2&schemes=crank-nicolson&t_end=0.001")
     lab.type("pde", "u_t + u_xxx = 0")

@@ -36,8 +36,10 @@ def test_two_servers_answer_one_browser_in_turn(new_lab):
         for server in (first, second):
             assert answered.count(server.url + "lab/_dash-update-component") >= 3
         assert lab.errors == []
+        lab.page.context.close()  # or gunicorn waits for its connections
 
 
+@pytest.mark.slow
 def test_a_worker_killed_in_mid_request(new_lab):
     with Server(ONE_WORKER) as server:
         lab = new_lab(server.url, reduced_motion="reduce").open("cfl=1.25")
@@ -54,6 +56,7 @@ def test_a_worker_killed_in_mid_request(new_lab):
         assert lab.settled().page.url.endswith("?theta=0.4&cfl=1.25")
         expect(lab["#verdicts"]).to_have_css("opacity", "1")
         assert server.processes()[1].pid != worker
+        lab.page.context.close()  # or gunicorn waits for its connections
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.lengths import slow
 from thetalab import Experiment, simulate
 
 
@@ -122,7 +123,9 @@ def test_clicking_the_map_sets_the_sliders(lab):
     )
 
 
-@pytest.mark.parametrize("query", ["schemes=theta-icn", "problem=burgers&schemes=theta-icn&n=100"])
+@pytest.mark.parametrize(
+    "query", ["schemes=theta-icn", slow("problem=burgers&schemes=theta-icn&n=100")]
+)
 def test_the_marker_lands_under_the_pointer_and_the_map_stays(lab, query):
     title = lab.open(f"{query}&levels=2")["#map-title"].inner_text()
     for across, down, word in [(0.7, 0.2, "grows"), (0.6, 0.85, "✓stable")]:
@@ -209,6 +212,7 @@ def test_many_long_verdicts_scroll_and_do_not_overlap(lab):
     assert rows.evaluate_all("rows => rows.every(row => row.scrollHeight <= row.clientHeight)")
 
 
+@pytest.mark.slow
 def test_a_mistyped_formula_waits_in_its_box_while_other_settings_change(lab):
     lab.open("problem=custom&levels=2").type("initial", "sin(20pi x")
     lab.type("cfl", "0.8")

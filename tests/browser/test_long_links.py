@@ -42,6 +42,7 @@ def settings_in(file):
     return Experiment.from_query(link).replace(stencil=LONGEST.stencil)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", [[*THETALAB, "--workers", "1"], [sys.executable, "-c", WITHOUT_GUNICORN]]
 )

@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
-from nbclient import NotebookClient
 from playwright.sync_api import expect
 from plotly.graph_objects import Figure
 
@@ -19,7 +17,11 @@ CELLS = [
 ]
 
 
+@pytest.mark.slow
 def test_a_simulation_shows_itself_playing(new_lab, tmp_path):
+    import nbformat  # `make test` does not install Jupyter
+    from nbclient import NotebookClient
+
     notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)))
     home = {"metadata": {"path": str(Path(__file__).parents[2])}}
     NotebookClient(notebook, timeout=120, resources=home).execute()

@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.lengths import slow
+
 TOO_SMALL = """() => [...document.querySelectorAll(
     "#page :is(button, select, summary, input, textarea, [role=slider], a)")]
   .filter((part) => part.checkVisibility() && !part.matches(".skip"))
@@ -23,7 +25,7 @@ def on_top(phone, selector):
     )
 
 
-@pytest.mark.parametrize(("view", "plot"), [("lab", "solution"), ("analysis", "dissipation")])
+@pytest.mark.parametrize(("view", "plot"), [("lab", "solution"), slow("analysis", "dissipation")])
 def test_the_plot_stays_in_view_beside_every_control(phone, view, plot):
     phone.open(f"view={view}&n=40&levels=2")
     for fold in ("#method-fold", "#scheme-picker"):
@@ -37,7 +39,7 @@ def test_the_plot_stays_in_view_beside_every_control(phone, view, plot):
     phone["#lab-view .verdict, #phase-speed-plot"].locator("visible=true").first.click(trial=True)
 
 
-@pytest.mark.parametrize("where", ["#solution-plot", "#theta1-slider"])
+@pytest.mark.parametrize("where", [slow("#solution-plot"), "#theta1-slider"])
 def test_a_swipe_scrolls(phone, where):
     box = phone.open("levels=2")[where].bounding_box()
     x, y = box["x"] + 0.85 * box["width"], min(box["y"] + box["height"] / 2, 660)
@@ -52,6 +54,7 @@ def test_a_swipe_scrolls(phone, where):
     expect(phone["#zoom-button"]).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_a_lesson(phone):
     phone.open("view=lessons&lesson=12-dissipation")
     expect(phone["#lesson-page h2"]).to_be_in_viewport()

@@ -11,6 +11,8 @@ from solvers.studies.budget import Budget
 from tests.browser.proxy import Proxy
 from thetalab import Experiment, export
 
+pytestmark = pytest.mark.slow
+
 SMALL = "n=20&levels=2&schemes=theta-icn"
 
 

@@ -38,6 +38,7 @@ def grave_faults(lab):
     ]
 
 
+@pytest.mark.slow
 def test_nothing_is_clipped_on_any_preset(lab):
     for query in ("cfl=2.2", "problem=heat&r=5", "problem=steep"):
         assert lab.open(query).page.evaluate(CLIPPED) == []
@@ -50,6 +51,7 @@ def test_nothing_is_clipped_on_any_preset(lab):
         expect(lab["#play-button"]).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.slow
 def test_the_demonstrations_and_the_gallery_are_one_click_away(lab):
     expect(lab.open()["#way-in"]).to_contain_text("iterated Crank–Nicolson")
     assert not any("gallery" in url for url in lab.requests)
@@ -104,6 +106,7 @@ def test_present_mode(lab):
     assert lab.plot("plot.data[1].line.width") < 3
 
 
+@pytest.mark.slow
 def test_a_pinned_run_stays_as_ghosts_on_held_axes_and_in_the_link(lab):
     axis = lab.open("schemes=theta-icn&levels=2").plot("plot.layout.yaxis2.range")
     lab["#pin-button"].click()
@@ -122,6 +125,7 @@ def test_a_pinned_run_stays_as_ghosts_on_held_axes_and_in_the_link(lab):
     expect(lab.open("pin=theta%3D7")["#notice"]).to_contain_text("pin: it cannot be shown")
 
 
+@pytest.mark.slow
 def test_choosing_schemes(lab):
     expect(lab.open("levels=2")["#theta-hint"]).to_have_text("θ-ICN, Swapped")
     lab["#scheme-picker summary"].click()
@@ -141,6 +145,7 @@ def test_choosing_schemes(lab):
     )
 
 
+@pytest.mark.slow
 def test_a_mistake_is_marked_in_its_box_and_formulas_are_kept(lab):
     lab.open("cfl=0.8&n=40")["#problem-select"].select_option("custom")
     expect(lab["#notice"]).to_contain_text("This problem has its own CFL, N.")
@@ -159,6 +164,7 @@ def test_a_mistake_is_marked_in_its_box_and_formulas_are_kept(lab):
     expect(lab["#cfl-box"]).to_have_value("0.8")
 
 
+@pytest.mark.slow
 def test_a_lesson_flows(new_tab):
     lab = new_tab(1280, 720).open("levels=2")
     lab["#play-button"].click()

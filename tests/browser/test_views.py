@@ -2,7 +2,6 @@
 
 import re
 import sys
-from functools import partial
 
 import numpy as np
 import pytest
@@ -14,16 +13,12 @@ from tests.serving import Server
 from tests.students import ring
 from thetalab import Experiment, simulate
 
-slow = partial(pytest.param, marks=pytest.mark.slow)
 
-
-@pytest.mark.parametrize(
-    ("width", "theme"), [(1440, "light"), (390, "dark"), slow(1440, "dark"), slow(390, "light")]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("width", [1440, 390])
 def test_walk_every_view_by_keyboard(new_tab, width, theme):
-    lab = new_tab(width, color_scheme=theme, reduced_motion="reduce").open(
-        "paper=leiler-rezzolla"
-    )
+    lab = new_tab(width, color_scheme=theme, reduced_motion="reduce").open("paper=leiler-rezzolla")
     for summary in lab["#controls summary"].all():
         summary.press("Enter")
     for id in VIEWS:
@@ -68,7 +63,8 @@ def test_analysis_follows_a_slider(lab):
     expect(lab["#work-table"]).not_to_contain_class("stale")
 
 
-@pytest.mark.parametrize("view", ["lab", slow("analysis"), slow("boundaries")])
+@pytest.mark.slow
+@pytest.mark.parametrize("view", ["lab", "analysis", "boundaries"])
 def test_a_page_reached_by_edits_reads_as_its_link_does(lab, view):
     lab.open(f"view={view}&problem=custom&schemes=theta-icn,ga-icn&n=40&levels=2")
     lab.type("initial", "cos(2πx)")
@@ -129,6 +125,7 @@ def test_upload(lab):
     expect(lab["#finding"]).to_contain_text("No scheme matches")
 
 
+@pytest.mark.slow
 def test_pasted_levels_give_a_stencil_that_opens_in_the_lab(lab):
     x, u = np.arange(40) / 40, np.random.default_rng(1).random(40)
     lab.open("view=check").page.get_by_role("button", name="Recover the scheme").click()
@@ -174,6 +171,7 @@ def test_downloads_and_copies(lab, new_lab, tmp_path):
     assert offline.errors == []
 
 
+@pytest.mark.slow
 def test_embedded_in_another_page(new_lab, server, tmp_path):
     (tmp_path / "index.html").write_text(
         f'<iframe src="{server.url}?embed=1" width="800" height="640"></iframe>'

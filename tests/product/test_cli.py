@@ -185,6 +185,7 @@ def test_latex_is_plain_ascii(tmp_path, kind):
     assert text.count(r"\\") == (13 if "conv" in kind else 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "mark"), [("solution.svg", b"GA-ICN"), ("stability.png", b"\x89PNG")]
 )

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.lengths import slow
 from tests.serving import ROOT, THETALAB, Server, callback_body, fetch
 
 TOOLS = Path(sys.executable).parent
@@ -70,11 +71,13 @@ def image(tmp_path_factory):
     return root, environment
 
 
+@pytest.mark.slow
 def test_dockerfile_lints_and_is_not_root():
     subprocess.run([TOOLS / "hadolint", ROOT / "Dockerfile"], check=True)
     assert dict(STEPS)["USER"].split(":")[0] not in ("0", "root")
 
 
+@pytest.mark.slow
 def test_docker_command_and_health_check(image):
     root, environment = image
     health = json.loads(dict(STEPS)["HEALTHCHECK"].partition("CMD")[2])
@@ -86,7 +89,8 @@ def test_docker_command_and_health_check(image):
     assert subprocess.run(health, env=server.environment, capture_output=True).returncode == 1
 
 
-@pytest.mark.parametrize("route", ["wheel", pytest.param("git", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("route", ["wheel", "git"])
 def test_installed_package(image, tmp_path, route):
     python = image[0] / "python" / "bin"
 
@@ -111,7 +115,7 @@ WITHOUT_GUNICORN = (
     ("command", "name"),
     [
         ([sys.executable, "app.py"], "gunicorn"),
-        (
+        slow(
             [TOOLS / "gunicorn", "app:server", "--no-control-socket", "--bind", "127.0.0.1:{port}"],
             "gunicorn",
         ),
@@ -124,7 +128,7 @@ def test_other_ways_to_start(command, name):
         assert name in fetch(server.port, "/healthz")[1]["Server"]
 
 
-@pytest.mark.parametrize("command", [THETALAB, [sys.executable, "-c", WITHOUT_GUNICORN]])
+@pytest.mark.parametrize("command", [THETALAB, slow([sys.executable, "-c", WITHOUT_GUNICORN])])
 def test_url_prefix(command):
     with Server([*command, "--prefix", "user/j%C3%BCrgen/Übung/8050"]) as server:
         check_serves(server, "/user/j%C3%BCrgen/%C3%9Cbung/8050/")

@@ -71,7 +71,8 @@ def outputs(papers, tmp_path_factory):
     }
 
 
-@pytest.mark.skipif(not pdflatex.installed(), reason="needs pdflatex, from texlive-latex-base")
+@pytest.mark.slow
+@pdflatex.needed
 @pytest.mark.parametrize("size", ["10pt", "11pt", "12pt"])
 def test_every_latex_table_fits_a_plain_article(outputs, tmp_path, size):
     body = "".join(f"\\section*{{{name}}}\n{text}" for name, text in outputs.items())

@@ -23,6 +23,7 @@ from layouts.server.replies import Reply
 from solvers.errors import BudgetError
 from solvers.progress import report
 from solvers.studies.budget import Budget
+from tests.lengths import slow
 from tests.serving import THETALAB, Server, callback_body, fetch
 
 JSON = {"Content-Type": "application/json"}
@@ -179,7 +180,7 @@ def test_a_long_speed_inside_a_long_solution_is_answered():
 WAITRESS = "import sys; sys.modules['gunicorn'] = None; from thetalab.cli import main; main()"
 
 
-@pytest.mark.parametrize("command", [THETALAB, [sys.executable, "-c", WAITRESS]])
+@pytest.mark.parametrize("command", [THETALAB, slow([sys.executable, "-c", WAITRESS])])
 def test_costly_links_hold_up_nothing_and_stop_when_their_browsers_leave(command):
     def body(**settings):
         return json.dumps(callback_body("run", {"settings": settings}))

@@ -1,5 +1,3 @@
-import os
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from solvers.formula import Formula
 from solvers.formula.evaluation import FUNCTIONS, PAIR_FUNCTIONS
+from tests.lengths import with_draws
 from tests.solvers.schemes.test_notations import OTHERS, UPWIND
 from tests.solvers.schemes.test_typed import PAIR, SAME, YEE
 from thetalab import Experiment, InputError, SettingError, simulate, stability
@@ -130,17 +129,21 @@ def result_or_clear_error(**settings):
         assert len(str(error)) < 400
 
 
-@settings(max_examples=500)
-@given(
-    st.sampled_from(["initial", "a", "source", "flux", "exact", "left", "domain", "theta"]),
-    TEXT | WELL_FORMED,
-)
-def test_any_text_in_a_formula(name, text):
-    result_or_clear_error(
-        boundary="dirichlet" if name == "left" else None,
-        schemes="icn,backward-euler",
-        **{name: text},
+@with_draws(120, 500)
+def test_any_text_in_a_formula(draws):
+    @settings(max_examples=draws)
+    @given(
+        st.sampled_from(["initial", "a", "source", "flux", "exact", "left", "domain", "theta"]),
+        TEXT | WELL_FORMED,
     )
+    def holds(name, text):
+        result_or_clear_error(
+            boundary="dirichlet" if name == "left" else None,
+            schemes="icn,backward-euler",
+            **{name: text},
+        )
+
+    holds()
 
 
 SCRAPS = st.lists(st.sampled_from(PIECES + NOTATION), max_size=16).map("".join)
@@ -156,15 +159,19 @@ def mistyped(draw):
     return text[:start] + piece + text[start + draw(st.integers(0, 6)) :]
 
 
-@settings(max_examples=int(os.environ.get("THETALAB_DRAWS", 0)) * 10 or 500)
-@given(
-    TEXT | SCRAPS | SUMS.map("u[j,n+1]={}".format) | mistyped() | mistyped(),
-    st.sampled_from(
-        [{}, {}, {"problem": "inflow"}, {"problem": "heat"}, {"problem": "string"}, PAIR]
-    ),
-)
-def test_any_text_as_a_scheme(text, problem):
-    result_or_clear_error(**problem | {"stencil": text, "parameters": "λ = c"})
+@with_draws(20, 50)
+def test_any_text_as_a_scheme(draws):
+    @settings(max_examples=10 * draws)
+    @given(
+        TEXT | SCRAPS | SUMS.map("u[j,n+1]={}".format) | mistyped() | mistyped(),
+        st.sampled_from(
+            [{}, {}, {"problem": "inflow"}, {"problem": "heat"}, {"problem": "string"}, PAIR]
+        ),
+    )
+    def holds(text, problem):
+        result_or_clear_error(**problem | {"stencil": text, "parameters": "λ = c"})
+
+    holds()
 
 
 @settings(max_examples=150)

@@ -1,6 +1,5 @@
 """The compiled step against NumPy's, which is its definition."""
 
-import os
 import random
 import subprocess
 import sys
@@ -18,9 +17,9 @@ from solvers.runs.cores import CORES
 from solvers.runs.stepping import step_batch
 from solvers.schemes import SCHEME_IDS
 from tests import literal
+from tests.lengths import with_draws
 from thetalab import Experiment, InputError, simulate
 
-DRAWS = int(os.environ.get("THETALAB_DRAWS", 120))
 BUMP = "1 + 0.3sin(2pi x) + 0.1(x < 0.4)"
 PROBLEMS = [
     *({"problem": id} for id in ("semilinear", "burgers", "heat", "wind", "inflow", "cooling")),
@@ -72,9 +71,10 @@ def drawn(chance):
             continue
 
 
-def test_drawn_runs_agree_to_round_off_and_diverge_at_the_same_step():
+@with_draws(50, 120)
+def test_drawn_runs_agree_to_round_off_and_diverge_at_the_same_step(draws):
     chance, counts = random.Random(13), {"ended": 0, "diverged": 0, "implicit": 0}
-    for experiment in (drawn(chance) for _ in range(DRAWS)):
+    for experiment in (drawn(chance) for _ in range(draws)):
         kernel, plain = both(experiment)
         if kernel is None:
             continue
@@ -90,7 +90,7 @@ def test_drawn_runs_agree_to_round_off_and_diverge_at_the_same_step():
         )  # fmt: skip
         counts["diverged" if plain.stopped else "ended"] += 1
         counts["implicit"] += experiment.methods[0].scheme.implicit
-    assert min(counts.values()) > DRAWS / 10, counts
+    assert min(counts.values()) > draws / 10, counts
 
 
 def test_on_a_ring_it_is_a_literal_loop():
@@ -151,6 +151,18 @@ def test_it_is_used_unless_it_is_turned_off_or_cannot_load(monkeypatch):
     monkeypatch.setattr(machine, "_llvm", lambda: None)
     machine.compiled.cache_clear()
     assert not used()
+
+
+@pytest.mark.parametrize(
+    ("problem", "scheme"), [("shallow-water", "lax-wendroff"), ("string", "stormer-verlet")]
+)
+def test_it_is_chosen_for_a_system(monkeypatch, problem, scheme):
+    experiment = Experiment(problem=problem, schemes=scheme)
+    plain = simulate(experiment, fast=False)[scheme].u  # after which no pilot run is left to make
+    calls, advance = [], stepper.Kernel.advance
+    monkeypatch.setattr(stepper.Kernel, "advance", lambda *a: calls.append(1) or advance(*a))
+    assert_allclose(simulate(experiment)[scheme].u, plain, rtol=0, atol=1e-10)
+    assert calls
 
 
 def test_schemes_side_by_side_give_the_same_and_can_be_stopped():

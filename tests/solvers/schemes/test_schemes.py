@@ -10,6 +10,7 @@ from scipy.optimize import fsolve
 from solvers.schemes import SCHEMES
 from solvers.studies.stability.verdict import verdict
 from tests import literal
+from tests.lengths import with_draws
 from thetalab import Experiment, SettingError, simulate
 
 FAMILY = ["icn", "theta-icn", "swapped-icn", "swapped-icn-tl", "ga-icn", "aa-icn"]
@@ -150,35 +151,39 @@ def test_closures_equal_a_literal_loop_and_mirror(closure):
     assert_allclose(final(**common, a=-1), -u[::-1], rtol=0, atol=1e-13)
 
 
-@settings(max_examples=250)
-@given(
-    scheme=st.sampled_from(list(SCHEMES)),
-    space=st.sampled_from(["central2", "central2", "central4", "compact4"]),
-    richardson=st.sampled_from(["off", "off", "active", "passive"]),
-    theta=st.floats(0.3, 1),
-    n=st.integers(8, 41),
-    cfl=st.floats(0.1, 3),
-    iterations=st.integers(0, 4),
-    a=st.sampled_from([1, -0.7, 0]),
-    nu=st.sampled_from([0, 0.02]),
-    frames=st.integers(1, 9),
-)
-def test_fast_path_equals_stepping(scheme, theta, frames, **more):
-    try:
-        experiment = Experiment(
-            schemes=scheme,
-            theta=theta,
-            theta1=theta,
-            theta_o=theta,
-            t_end=0.4,
-            initial="exp(sin(2 pi x)) + (x < 0.31)",
-            **more,
-        )
-    except SettingError:
-        assume(False)
-    assume(verdict(experiment, experiment.methods[0]).stable)
-    fast, stepped = (simulate(experiment, frames, fast=f).results[0] for f in (True, False))
-    assert_allclose(fast.frames, stepped.frames, rtol=0, atol=2e-12)
+@with_draws(80, 250)
+def test_fast_path_equals_stepping(draws):
+    @settings(max_examples=draws)
+    @given(
+        scheme=st.sampled_from(list(SCHEMES)),
+        space=st.sampled_from(["central2", "central2", "central4", "compact4"]),
+        richardson=st.sampled_from(["off", "off", "active", "passive"]),
+        theta=st.floats(0.3, 1),
+        n=st.integers(8, 41),
+        cfl=st.floats(0.1, 3),
+        iterations=st.integers(0, 4),
+        a=st.sampled_from([1, -0.7, 0]),
+        nu=st.sampled_from([0, 0.02]),
+        frames=st.integers(1, 9),
+    )
+    def holds(scheme, theta, frames, **more):
+        try:
+            experiment = Experiment(
+                schemes=scheme,
+                theta=theta,
+                theta1=theta,
+                theta_o=theta,
+                t_end=0.4,
+                initial="exp(sin(2 pi x)) + (x < 0.31)",
+                **more,
+            )
+        except SettingError:
+            assume(False)
+        assume(verdict(experiment, experiment.methods[0]).stable)
+        fast, stepped = (simulate(experiment, frames, fast=f).results[0] for f in (True, False))
+        assert_allclose(fast.frames, stepped.frames, rtol=0, atol=2e-12)
+
+    holds()
 
 
 @pytest.mark.parametrize("scheme", ["ftcs", "icn", "aa-icn", "leapfrog"])

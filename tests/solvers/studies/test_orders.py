@@ -6,6 +6,7 @@ import pytest
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
 from solvers.studies.convergence import ladder, ladder_notes
+from tests.lengths import cases, slow
 from thetalab import Experiment, converge, stability
 
 IN_TIME = {
@@ -109,7 +110,9 @@ def test_neumann(space):
     apart(lambda id: 2, ["ab3"], {"r": 0.05}, ["leapfrog"], **settings)
 
 
-@pytest.mark.parametrize("ends", [{"boundary": "dirichlet"}, {"boundary": "neumann", **SLOPES}])
+@pytest.mark.parametrize(
+    "ends", [{"boundary": "dirichlet"}, slow({"boundary": "neumann", **SLOPES})]
+)
 def test_time_ladder_between_ends(ends):
     check(IN_TIME.get, ["leapfrog"], **HEAT, **ends, refine="time")
 
@@ -170,7 +173,7 @@ def test_a_wrong_sign_that_converges_after_one_lap_is_called_a_coincidence():
     assert len(ladder_notes(Experiment(schemes="custom"), [])) == 1
 
 
-@pytest.mark.parametrize("closure", CLOSURES)
+@pytest.mark.parametrize("closure", cases(CLOSURES, set(CLOSURES) - {"characteristic"}))
 def test_time_ladder_with_an_outflow_closure(closure):
     iterated = ("icn", "ga-icn", "aa-icn")
     kept = {

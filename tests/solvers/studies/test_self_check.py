@@ -3,16 +3,18 @@
 THETALAB_DRAWS=600 runs it at length.
 """
 
-import os
 import re
 
 import numpy as np
 import pytest
 
+from tests.lengths import DRAWS, cases
 from tests.manufactured import drawn
 from thetalab import Experiment, simulate, stability
 
-DRAWS = int(os.environ.get("THETALAB_DRAWS", "18"))
+SEEDS = (
+    range(-DRAWS // 2, DRAWS) if DRAWS else cases(range(-9, 18), [*range(-9, -3), *range(7, 18)])
+)
 PLAINLY_STABLE = re.compile(r"stable (?!.*(but|linearised))")
 
 
@@ -22,7 +24,7 @@ def true_errors(fields, truth, dx):
     return {"l1": dx * gap.sum(), "l2": np.sqrt(dx * (gap**2).sum()), "linf": gap.max()}
 
 
-@pytest.mark.parametrize("seed", range(-DRAWS // 2, DRAWS))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_a_drawn_problem(seed):
     settings, truth, size = drawn(seed)
     experiment = Experiment(**settings)

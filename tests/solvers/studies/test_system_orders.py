@@ -6,6 +6,7 @@ The solutions are manufactured, with their forcing worked out by hand.
 import pytest
 
 from solvers.schemes import SCHEMES
+from tests.lengths import slow
 from tests.solvers.studies.test_orders import IN_TIME, apart, check
 
 UNSTABLE_ON_WAVES = ["ftcs", "swapped-icn-tl", "heun", "ab2"]
@@ -18,7 +19,9 @@ def second(id):
     return min(IN_TIME[id], 2)
 
 
-@pytest.mark.parametrize(("space", "order"), [("central2", 2), ("central4", 4), ("compact4", 4)])
+@pytest.mark.parametrize(
+    ("space", "order"), [slow("central2", 2), ("central4", 4), slow("compact4", 4)]
+)
 def test_a_nonlinear_system(space, order):
     """h = 2 + sin z and m = cos z, with z = x − t."""
     check(
@@ -36,6 +39,7 @@ def test_a_nonlinear_system(space, order):
     )
 
 
+@pytest.mark.slow
 def test_a_nonlinear_system_on_a_time_ladder():
     skip = [id for id in SCHEMES if not SCHEMES[id].integrates or id == "tuned-icn"]
     pde = "h_t + m_x = 0; m_t + (m^2/h + h^2/2)_x = sin(t) h"
@@ -72,7 +76,7 @@ STRING = f"u_tt + u_t = ((1+x) u_x)_x + 4x {U} - {U_X} + {U_T}"
     ("left", "right"),
     [
         (f"u = {U}", f"u_x = {U_X}"),
-        (f"u_x = 2(u - {U}) + {U_X}", f"u_t + u_x = {U_T} + {U_X}"),
+        slow(f"u_x = 2(u - {U}) + {U_X}", f"u_t + u_x = {U_T} + {U_X}"),
     ],
 )
 def test_a_second_order_equation(left, right):
@@ -81,6 +85,7 @@ def test_a_second_order_equation(left, right):
     apart(second, ["heun", "ab2", "ab3"], {"cfl": 0.08}, skip, **settings)
 
 
+@pytest.mark.slow
 def test_a_second_order_equation_on_a_time_ladder():
     skip = [*UNSTABLE_ON_WAVES, "leapfrog", "tuned-icn"]
     ends = {"left": f"u_x = {U_X}", "right": "u_t + u_x = 0"}
@@ -123,8 +128,8 @@ def test_a_sphere():
     ("left", "right", "waves", "initial"),
     [
         ("v = 0", "u = f + g", "f = cos(3(x - t)); g = cos(3(x + t))", "u = 2cos(3x)"),
-        ("open", "u - v = 2g", "f = 0; g = sin(3(x + t))", "u = sin(3x); v = -u"),
-        ("u - 3v = -2f", "open", "f = sin(3(x - t)); g = 0", "u = sin(3x); v = u"),
+        slow("open", "u - v = 2g", "f = 0; g = sin(3(x + t))", "u = sin(3x); v = -u"),
+        slow("u - 3v = -2f", "open", "f = sin(3(x - t)); g = 0", "u = sin(3x); v = u"),
     ],
 )
 def test_a_first_order_system_between_ends(left, right, waves, initial):

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -6,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 from solvers.studies.homework.files.submission import read_submission
 from tests import literal
+from tests.lengths import slow
 from thetalab import Experiment, InputError, compare
 
 X = np.arange(50) / 50
@@ -33,12 +36,17 @@ def column(u=U, separator="\n", number=repr):
 
 @pytest.fixture
 def check(tmp_path):
-    def compared(content, **settings):
+    def compared(content, schemes=(), **settings):
         file = tmp_path / "result.txt"
         file.write_bytes(content.encode() if isinstance(content, str) else content)
-        return compare(Experiment(**{"n": 50, "t_end": 0.7, "cfl": 0.35} | settings), file)
+        return compare(Experiment(**{"n": 50, "t_end": 0.7, "cfl": 0.35} | settings), file, schemes)
 
     return compared
+
+
+def among(*ids):
+    """Search these schemes, and again every scheme among the slow tests."""
+    return pytest.mark.parametrize("schemes", [pytest.param(ids, id="few"), slow((), id="all")])
 
 
 FILES = {
@@ -74,7 +82,7 @@ FILES = {
 @pytest.mark.parametrize("name", FILES)
 @pytest.mark.parametrize("n", [50, 200])
 def test_each_form_reads_as_the_clean_file(check, name, n):
-    found = check(FILES[name], n=n)
+    found = check(FILES[name], ["icn", "ga-icn"], n=n)
     assert_array_equal(found.u, U)
     assert found.finding.startswith("Your result matches GA-ICN to")
     assert found.ranking["scheme"][0] == "ga-icn"
@@ -132,11 +140,16 @@ CLOSED = np.linspace(0, 1, 51)
     ],
     ids=range(5),
 )
-def test_slips_are_named(check, content, slip):
-    assert check(content).finding.startswith(f"Your result matches GA-ICN with {slip}, to ")
+@among("icn", "ga-icn")
+def test_slips_are_named(check, schemes, content, slip):
+    assert check(content, schemes).finding.startswith(
+        f"Your result matches GA-ICN with {slip}, to "
+    )
 
 
-def test_a_match_is_judged_by_the_digits_printed(check):
+@among("icn", "ga-icn")
+def test_a_match_is_judged_by_the_digits_printed(check, schemes):
+    check = partial(check, schemes=schemes)
     assert check(text(number="{:.7f}".format)).finding.startswith(
         "Your result matches GA-ICN to 5e-08."
     )
@@ -162,8 +175,9 @@ def stepped(weights, steps, n=100):
     return column(u)
 
 
-def test_round_off_grown_by_an_unstable_scheme_is_no_mismatch(check):
-    settings = {"n": 100, "t_end": 1, "cfl": 0.5}
+@among("ftcs", "upwind")
+def test_round_off_grown_by_an_unstable_scheme_is_no_mismatch(check, schemes):
+    settings = {"schemes": schemes, "n": 100, "t_end": 1, "cfl": 0.5}
     finding = check(stepped((0.25, 1, -0.25), 200), **settings).finding
     assert finding.startswith("Your result matches FTCS to")
     assert finding.endswith("is round-off, grown by its unstable step.")
@@ -171,9 +185,10 @@ def test_round_off_grown_by_an_unstable_scheme_is_no_mismatch(check):
     assert wrong.finding.startswith("No scheme matches")
 
 
+@among("lax-wendroff", "upwind")
 @pytest.mark.parametrize(("steps", "reached"), [(333, "0.999"), (334, "1.002")])
-def test_a_step_that_was_not_shortened(check, steps, reached):
-    found = check(stepped((0.195, 0.91, -0.105), steps), n=100, t_end=1, cfl=0.3)
+def test_a_step_that_was_not_shortened(check, schemes, steps, reached):
+    found = check(stepped((0.195, 0.91, -0.105), steps), schemes, n=100, t_end=1, cfl=0.3)
     assert "Lax–Wendroff with a step that misses the end time" in found.finding
     assert f"({steps} of them reach t = {reached})" in found.finding
 

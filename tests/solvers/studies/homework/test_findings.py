@@ -1,11 +1,11 @@
 """Correct programs are accepted, and each slip is named for the scheme that was written."""
 
-import os
 import random
 
 import numpy as np
 import pytest
 
+from tests.lengths import cases, slow, with_draws
 from tests.serving import ROOT
 from tests.students import burgers, heat, in_place, leapfrog, maccormack, ring, weights_of
 from thetalab import Experiment, InputError, compare
@@ -37,10 +37,10 @@ def check(found, scheme, slip, words):
         ("blow_hat", HEAT | {"initial": "1-|2x-1|", "dt": 0.002}, "ftcs", None, "Δt ≤ 0.00125"),
         ("neu_copy", INSULATED, CRANK, "copied Neumann end", "ghost point"),
         ("src_mid", FORCED, CRANK, None, "half step"),
-        ("kpp_lost", KPP, "ftcs", "source left out", "factor of 0"),
-        ("noncons", SHOCK, "upwind", "non-conservative", "true speed"),
+        slow("kpp_lost", KPP, "ftcs", "source left out", "factor of 0"),
+        slow("noncons", SHOCK, "upwind", "non-conservative", "true speed"),
         ("centres", {}, "upwind", None, "cell centres"),
-        ("lw_short", {}, LAX, "one step too few", "bounds"),
+        slow("lw_short", {}, LAX, "one step too few", "bounds"),
     ],
 )
 def test_reported_programs(name, settings, scheme, slip, words):
@@ -178,12 +178,21 @@ SLIPS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("slip", SLIPS)
+LONG_SEARCHES = [
+    "opposite sign of the source",
+    "source not multiplied by Δt",
+    "diffusivity multiplied by 0.731",
+    "the diffusivity twice too large",
+]
+
+
+@pytest.mark.parametrize("slip", cases(SLIPS, LONG_SEARCHES))
 def test_a_slip_is_named(compared, slip):
     *job, scheme = SLIPS[slip]
     check(compared(*job), scheme, slip, slip)
 
 
+@pytest.mark.slow
 def test_what_the_numbers_cannot_settle_is_said(compared):
     inflow = {"problem": "inflow", "initial": 0, "left": "sin(2pi t)^2", "t_end": 0.5}
     u = 0 * X
@@ -202,9 +211,10 @@ def test_a_run_that_overflowed_is_told_the_limit(compared):
         compared(HEAT | {"dt": 0.002, "t_end": 9}, X, SINE * np.nan)
 
 
-def test_correct_programs_and_noise_are_never_given_a_slip(compared):
+@with_draws(4, 16)
+def test_correct_programs_and_noise_are_never_given_a_slip(compared, draws):
     chance, noise = random.Random(14), np.random.default_rng(14)
-    for draw in range(int(os.environ.get("THETALAB_DRAWS", 16))):
+    for draw in range(draws):
         n, steps, digits = chance.randint(10, 30), chance.randint(8, 40), chance.choice([3, 6, 16])
         x, mode = np.linspace(0, 1, n + 1), chance.choice([1, 2])
         if chance.random() < 0.5:

@@ -1,7 +1,6 @@
 """A program's own stencil, from its time levels."""
 
 import json
-import os
 import random
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from solvers.schemes import SCHEMES
 from solvers.theory.anatomy import stencil
+from tests.lengths import with_draws
 from tests.students import in_place, leapfrog, ring, theta_levels, weights_of
 from thetalab import Experiment, InputError, converge, export, infer, simulate, stability
 from thetalab.cli import main
@@ -33,10 +33,11 @@ def matrix(weights, level):
     return sum(w * np.roll(np.eye(N), k, axis=1) for (own, k), w in weights.items() if own == level)
 
 
-def test_one_corrupted_coefficient_is_pointed_to(inferred):
+@with_draws(6, 40)
+def test_one_corrupted_coefficient_is_pointed_to(inferred, draws):
     chance = random.Random(14)
     linear = [id for id in SCHEMES if id not in ("muscl", "flux-limited", "stormer-verlet", "ab3")]
-    for _ in range(int(os.environ.get("THETALAB_DRAWS", 40))):
+    for _ in range(draws):
         id, number = chance.choice(linear), chance.uniform(0.2, 0.9)
         transport = SCHEMES[id].transport_only or id == "tuned-icn" or chance.random() < 0.5
         settings = {"a": chance.choice([1, -1]), "dt": number / N}
