@@ -206,6 +206,7 @@ def test_typing_a_problem_and_a_scheme(lab):
     expect(lab["#message"]).to_be_empty()
 
 
+@pytest.mark.slow
 def test_many_long_verdicts_scroll_and_do_not_overlap(lab):
     rows = lab.open("cfl=2.5&richardson=active&with_plain=1&levels=2")[".verdict"]
     assert rows.count() == 10

@@ -75,6 +75,7 @@ def test_a_hidden_instability_is_dated_and_brought_into_view(lab):
     expect(lab[".onset"]).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_a_diverged_curve_stays_at_its_last_readable_frame(lab):
     lab.open("cfl=3&schemes=icn,crank-nicolson&levels=2")["#scrubber"].press("End")
     step = int(lab.settled()["#stops"].inner_text().split()[-1])

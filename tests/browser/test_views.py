@@ -80,6 +80,7 @@ def test_a_page_reached_by_edits_reads_as_its_link_does(lab, view):
     assert lab.reading() == edited
 
 
+@pytest.mark.slow
 def test_a_closure_cell_sets_up_its_run(lab):
     lab.open("view=boundaries")["[data-focus=leapfrog][data-closure=linear]"].click()
     expect(lab["#eigenvalue-of"]).to_have_text(": Leapfrog, linear")
@@ -109,7 +110,7 @@ def test_a_lesson_and_a_paper_lead_into_the_lab(lab):
     expect(lab.verdict("theta-method")).to_contain_text("grows")
 
 
-def test_upload(lab):
+def upload_ga_icn(lab):
     u = simulate(Experiment(n=64))["ga-icn"].u
     file = {
         "name": "<i>u</i>.csv",
@@ -119,8 +120,18 @@ def test_upload(lab):
     with lab.open("view=check").page.expect_file_chooser() as chooser:
         lab.page.get_by_role("button", name="Choose a file").last.press("Enter")
     chooser.value.set_files(file)
+
+
+def test_upload(lab):
+    upload_ga_icn(lab)
     expect(lab["#finding"]).to_contain_text("matches GA-ICN")
     expect(lab["#upload-name"]).to_have_text("<i>u</i>.csv")
+
+
+@pytest.mark.slow
+def test_an_upload_is_judged_again_when_a_setting_changes(lab):
+    upload_ga_icn(lab)
+    expect(lab["#finding"]).to_contain_text("matches GA-ICN")
     lab.type("cfl", "0.4")
     expect(lab["#finding"]).to_contain_text("No scheme matches")
 

@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from tests.lengths import cases, slow, with_draws
+from tests.lengths import slow, with_draws
 from tests.serving import ROOT
 from tests.students import burgers, heat, in_place, leapfrog, maccormack, ring, weights_of
 from thetalab import Experiment, InputError, compare
@@ -50,9 +50,9 @@ def test_reported_programs(name, settings, scheme, slip, words):
 
 @pytest.fixture
 def compared(tmp_path):
-    def run(settings, x, u, digits=16):
+    def run(settings, x, u, digits=16, schemes=()):
         np.savetxt(tmp_path / "u.txt", np.c_[u] if x is None else np.c_[x, u], f"%.{digits}e")
-        return compare(Experiment(**settings), tmp_path / "u.txt")
+        return compare(Experiment(**settings), tmp_path / "u.txt", schemes)
 
     return run
 
@@ -178,18 +178,11 @@ SLIPS = {
 }  # fmt: skip
 
 
-LONG_SEARCHES = [
-    "opposite sign of the source",
-    "source not multiplied by Δt",
-    "diffusivity multiplied by 0.731",
-    "the diffusivity twice too large",
-]
-
-
-@pytest.mark.parametrize("slip", cases(SLIPS, LONG_SEARCHES))
-def test_a_slip_is_named(compared, slip):
+@pytest.mark.parametrize("among", ["its own", slow("all")])
+@pytest.mark.parametrize("slip", SLIPS)
+def test_a_slip_is_named(compared, slip, among):
     *job, scheme = SLIPS[slip]
-    check(compared(*job), scheme, slip, slip)
+    check(compared(*job, schemes=[scheme] if among == "its own" else ()), scheme, slip, slip)
 
 
 @pytest.mark.slow
