@@ -19,6 +19,7 @@ GridMap: TypeAlias = Callable[[Array], Array]
 Matrix: TypeAlias = Any
 
 REACHES = (4, 10, 24)  # half-widths of the bands that are tried in turn, in points
+FEW = 128  # unknowns, for which a full matrix is found sooner than a band is tried
 MOST_FULL = 900  # unknowns of a full matrix, whose eigenvalues then take about a second
 # Perturbations, relative to each row's size. A linear map has the same slope for any, and a huge
 # one swamps the round-off of its boundary values and sources.
@@ -79,7 +80,8 @@ class Linearisation:
 
     def matrix(self, periodic: bool) -> Matrix:
         """Return the Jacobian, whose unknowns are those of the flattened state."""
-        for reach in (reach for reach in REACHES if 8 * reach < self.state.shape[1]):
+        reaches = REACHES if self.state.size > FEW else ()
+        for reach in (reach for reach in reaches if 8 * reach < self.state.shape[1]):
             if (banded := self._banded(reach, periodic)) is not None:
                 return banded
         if self.state.size > MOST_FULL:

@@ -156,7 +156,7 @@ def _spectrum(run: Experiment) -> Json:
         return blank("The step fails here,<br>so it has no matrix.")
     outside = np.abs(values) > 1 + SLACK
     inner = {"color": colour_of(method.scheme.id), "size": 5}
-    outer = {"color": "#d92d20", "size": 9, "symbol": "x"}
+    outer = {"color": "#d92d20", "size": 9, "symbol": "x"} if _judged(run).grows else inner
     data = [unit_circle()]
     for name, part, marker in (
         ("Inside", values[~outside], inner),

@@ -35,6 +35,8 @@ def _row(found: Verdict, focus: Method) -> Any:
 def verdict_list(experiment: Experiment, focus: Method, found: list[Verdict]) -> list[Any]:
     """Return a button for each verdict, and a note on how they were reached."""
     notes = [basis_words(found), *verdict_notes(experiment, found)]
+    if missed := [v.method.name for v in found if v.stable == v.found.fourier.grows]:
+        notes.insert(1, f"The map is von Neumann's alone, and misses this for {', '.join(missed)}.")
     return [*(_row(verdict, focus) for verdict in found), note(" ".join(notes))]
 
 

@@ -116,6 +116,21 @@ def test_only_the_controls_that_matter_show():
     assert heat["schemes"]["lax-wendroff"] in str(refusal.value)
 
 
+def test_a_verdict_that_takes_measuring_follows_the_animation():
+    layers = {
+        "pde": "(1 + 9(x<0.5)) u_t = ((1 + 9(x<0.5))u_x)_x", "left": "0", "right": "0", "n": "20",
+        "schemes": "ftcs", "t_end": "0.01", "levels": "2",
+    }  # fmt: skip
+    first, later = ask("run", layers)["children"], ask("view", layers)["children"]
+    assert "✓?" in words(first["verdicts"])
+    assert "estimates" in words(first["verdicts"])
+    assert "unstable" not in words(first["run-notes"])
+    assert "✕ grows" in words(later["verdicts"])
+    assert "Judged by measuring the step's matrix" in words(later["verdicts"])
+    assert "unstable for FTCS" in words(later["run-notes"])
+    assert "Judged by von Neumann analysis." in words(ask("run", drag=True)["children"]["verdicts"])
+
+
 @pytest.mark.parametrize("problem", ["burgers", "semilinear"])
 def test_a_nonlinear_verdict_says_that_it_is_linearised(problem):
     assert "linearised" in words(

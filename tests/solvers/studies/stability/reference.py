@@ -174,9 +174,14 @@ class Reference:
 
     @cached_property
     def von_neumann_stands(self):
-        """Whether the coefficients are constant and nothing grows, with or without boundaries."""
+        """Whether the coefficients are constant, and no source grows or turns the longest waves.
+
+        Boundaries take those waves away, so a source that turns them counts only between those.
+        """
+        mean = np.linalg.eigvals(symbol(self.problem.rate, self.problem.components, np.zeros(1)))
+        turns = not self.problem.grid.periodic and abs(mean.imag).max() > 1e-3
         grows = self.own_growth[1] > 0 or self._symbol_spectrum.real.max() > 0
-        return self.problem.constant and not grows
+        return self.problem.constant and not (grows or turns)
 
     def von_neumann_stable(self, dt):
         """Return whether no Fourier mode grows, of those that the equation does not grow."""
