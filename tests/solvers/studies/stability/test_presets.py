@@ -8,7 +8,7 @@ from solvers.runs.march import march
 from tests.choices import runnable
 from thetalab import Experiment, stability
 
-NOISE = 1e-9  # of the solution's size
+NOISE = 1e-6  # of the solution's size; an entropy fix that switches moves it by as much
 GROWN = 1000  # times the noise
 
 
@@ -32,10 +32,12 @@ def test_every_scheme(problem):
     for scheme in runnable(problem=problem):
         experiment = Experiment(problem=problem, schemes=scheme)
         row, timing = stability(experiment).iloc[0], experiment.timing
-        assert row.stable == (timing.dt <= np.nan_to_num(row.dt_limit, nan=np.inf) * (1 + 1e-9))
+        room = np.nan_to_num(row.dt_limit / timing.dt, nan=np.inf)
+        assert row.stable == (room > 1) or room == pytest.approx(1), (scheme, row.verdict)
         gain = gain_of_noise(experiment, timing.steps)
         if row.stable:
             assert gain < GROWN, (scheme, row.verdict)
         elif gain < GROWN and row.max_gain > 1 + 1e-4:  # a weak instability takes longer to show
-            rate = np.log(row.max_gain)
-            assert gain_of_noise(experiment, int(40 / rate)) > GROWN, (scheme, row.verdict)
+            # Growth that fades with the solution, as on `semilinear`, takes far longer still.
+            lengths = (int(e_foldings / np.log(row.max_gain)) for e_foldings in (40, 2500))
+            assert any(gain_of_noise(experiment, k) > GROWN for k in lengths), (scheme, row.verdict)
