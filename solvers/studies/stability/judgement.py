@@ -115,8 +115,9 @@ class Judgement:
         room, by_fourier, dt = self.fourier.room, True, self.timing.dt
         if self.measured:
             most = float(f"{self._pole_room * dt * (1 - MARGIN):.10g}")
-            if not is_steady(self.equation):  # a longer step passes through no such state
-                most = min(most, self.equation.span)
+            if not is_steady(self.equation):  # no state lasts for a step longer than the run
+                explicit_range = 4 * self.measured.unit_step
+                most = min(most, max(self.equation.span, explicit_range))
             binding = self.textbook or forms_shocks(self.equation)
             limit, by_fourier = self.measured.limit(self.bound, binding, most)
             if not by_fourier:
@@ -228,10 +229,11 @@ def judge(
 def grows_when_refined(coarse: Judgement, timing: Timing) -> bool:
     """Return whether the same method is unstable on a finer grid, or with a shorter step.
 
-    A frozen-coefficient bound that is good on one grid is better still on a finer one, so a step
-    within it needs no measuring.
+    Unless a coefficient jumps, a frozen-coefficient bound that is good on one grid is better
+    still on a finer one, so a step within it needs no measuring.
     """
     settings = (coarse.method.with_dx(timing.dx), coarse.equation, timing, coarse.closure)
-    if not judge(*settings, measured=False).grows and coarse.fourier_confirmed:
+    layered = any(entry.jumps for entry in coarse.equation.law.coefficients.values())
+    if not (layered or judge(*settings, measured=False).grows) and coarse.fourier_confirmed:
         return False
     return judge(*settings).grows

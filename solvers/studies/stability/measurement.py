@@ -101,11 +101,15 @@ class Measurement:
         """The fastest rate at which the equation's own solutions grow, or 0."""
         return max(step.operator.own_growth for step, _ in self.steps)
 
+    @property
+    def unit_step(self) -> float:
+        """The step at which the largest |λ|Δt is about 1."""
+        return 1 / max(step.operator.stiffness / count for step, count in self.steps)
+
     def scan(self, most: float) -> list[float]:
         """Return the rising steps to try, up to `most`."""
-        unit = 1 / max(step.operator.stiffness / count for step, count in self.steps)
         poles = [z / self.own_growth for z in (0.9, 1.9)] if self.own_growth else []
-        steps = sorted([*(multiple * unit for multiple in SCAN), *poles])
+        steps = sorted([*(multiple * self.unit_step for multiple in SCAN), *poles])
         return [step for step in steps if step < most] + [most] * (most < steps[-1])
 
     @cached
@@ -129,11 +133,8 @@ class Measurement:
             stable = bound / NEAR
             found = first_limit(grows, (dt for dt in self.scan(most) if dt > stable), stable)
         # Growth that only creeps past what can be seen was there at smaller steps too.
-        if (
-            0 < found < math.inf
-            and (past := self.worst(1.2 * found, False)[0]).grows
-            and past.faint
-        ):
+        past = self.worst(1.2 * found, False)[0] if 0 < found < math.inf else Finding(False)
+        if past.grows and past.faint:
             return (bound, True) if bound <= found else (0.0, False)
         return found, found == bound
 
@@ -147,17 +148,9 @@ def measure(method: Method, equation: Equation, n: int, size: int, closure: str)
     if method.richardson == "passive":  # two runs, of which neither feeds the other
         grids = [(method.plain, 1), (method.on_doubled_grid, 2)]
     problem = _measured_problem(equation, size / n)
-    return Measurement(
-        tuple(
-            (
-                LinearStep(
-                    own,
-                    semi_discrete(problem, k * size, own.space, own.dissipation, state),
-                    closure,
-                ),
-                k,
-            )
-            for own, k in grids
-            for state in snapshots(equation, size, nonlinear)
-        )
-    )
+    steps = []
+    for own, count in grids:
+        for state in snapshots(equation, size, nonlinear):
+            operator = semi_discrete(problem, count * size, own.space, own.dissipation, state)
+            steps.append((LinearStep(own, operator, closure), count))
+    return Measurement(tuple(steps))

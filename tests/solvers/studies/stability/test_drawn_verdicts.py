@@ -11,15 +11,17 @@ import random
 import numpy as np
 import pytest
 
+from tests.lengths import DRAWS, slow
 from tests.solvers.studies.stability.drawn_problems import between, draw_problem
 from tests.solvers.studies.stability.drawn_schemes import draw_scheme
 from tests.solvers.studies.stability.reference import AMPLIFICATION, Reference
 from thetalab import Experiment, simulate, stability
 
-DRAWS = int(os.environ.get("THETALAB_DRAWS", "36"))
 FIRST_SEED = int(os.environ.get("THETALAB_SEED", "0"))
-SEEDS = range(FIRST_SEED, FIRST_SEED + DRAWS)
 BATCH = 100  # draws to a test: enough to count the undecided ones among
+SEEDS = range(FIRST_SEED, FIRST_SEED + DRAWS)
+BATCHES = [SEEDS[k : k + BATCH] for k in range(0, DRAWS, BATCH)]
+BATCHES = BATCHES or [range(20), slow(range(20, 120))]
 
 MARGIN = 1.02  # nothing is asserted this close to a limit, where double roots lie
 SAFE_BOUND = 0.75  # a quoted limit may be this fraction of the true one
@@ -256,10 +258,10 @@ def judge(seed):
     return draw
 
 
-@pytest.mark.parametrize("first", SEEDS[::BATCH])
-def test_verdicts_agree_with_runs_and_matrices(first):
+@pytest.mark.parametrize("seeds", BATCHES, ids=str)
+def test_verdicts_agree_with_runs_and_matrices(seeds):
     draws = []
-    for seed in range(first, min(first + BATCH, SEEDS.stop)):
+    for seed in seeds:
         try:
             draws.append(judge(seed))
         except Exception as error:

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from scipy.linalg import eigvalsh_tridiagonal
 
+from tests.lengths import slow
 from thetalab import Experiment, converge, simulate, stability
 
 HELD = {"left": "u = 0", "right": "u = 0"}
@@ -204,7 +205,7 @@ def test_eigenvalues_inside_the_circle_are_not_enough(n):
     assert not found["spectral_radius"] > 1
 
 
-@pytest.mark.parametrize("scheme", ["rk4", "stormer-verlet"])
+@pytest.mark.parametrize("scheme", [slow("rk4"), "stormer-verlet"])
 def test_a_large_matrix_has_the_limit_of_its_runs(scheme):
     layers = {"pde": "(1 + 99(x<0.5)) u_tt = ((1 + 99(x<0.5003))u_x)_x", "n": 600, **HELD}
     layers |= {"initial": 0, "exact": 0, "schemes": scheme}
