@@ -1,5 +1,6 @@
 """Builds trees with their noughts, ones and constants worked out."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import reduce
 
@@ -91,6 +92,32 @@ def rebuilt(node: Node, args: list[Node]) -> Node:
 
 def simplified(root: Node) -> Node:
     return fold(root, rebuilt)
+
+
+def _factors(node: Node) -> tuple[list[Node], list[Node]]:
+    """Return the factors above and below the line of a product or a quotient."""
+    if node.kind == "neg":
+        above, below = _factors(node.args[0])
+        return [number(-1), *above], below
+    if node.kind not in ("*", "/"):
+        return [node], []
+    (above, below), second = map(_factors, node.args)
+    more_above, more_below = second if node.kind == "*" else second[::-1]
+    return above + more_above, below + more_below
+
+
+def cancelled(root: Node) -> Node:
+    """Return a tree without the factors that a quotient has both above and below its line."""
+
+    def rule(node: Node, args: list[Node]) -> Node:
+        node = rebuilt(node, args)
+        above, below = map(Counter, _factors(node))
+        if not above & below:
+            return node
+        top, bottom = (reduce(times, own.elements(), ONE) for own in (above - below, below - above))
+        return over(top, bottom)
+
+    return fold(root, rule)
 
 
 def terms(root: Node, steady: Collection[str] = ()) -> list[tuple[Node, Node]]:

@@ -18,6 +18,7 @@ from solvers.formula.tree import ONE, ZERO, Node, fold, number, walk
 HIGHEST_ORDER = 8  # of a denominator's zero; the slope of a spherical Bessel function needs 6
 LARGEST_TREE = 4000  # nodes: a further derivative would take too long
 ROUND_OFF = 1e-13  # a sum that is this small beside its terms is 0
+HALF_THE_DIGITS = 1e-8
 
 
 def _as_fraction(root: Node, name: str) -> tuple[Node, Node]:
@@ -79,6 +80,17 @@ def _evaluators(top: Node, bottom: Node) -> tuple[Callable[[Values], list[Any]],
     """Return evaluators of both parts and the first's magnitude, and of their step functions."""
     steps = (node for node in walk(top, bottom) if node.kind in DISCONTINUOUS)
     return evaluator(top, bottom, _magnitude(top)), evaluator(*steps)
+
+
+def is_lost_to_cancellation(root: Node, name: str, size: float, values: Values) -> Array:
+    """Return where a quotient is so near 0/0 that its round-off shows beside its usual size."""
+    parts = _derivatives(root, name, 0)
+    assert parts is not None
+    top, bottom, magnitude = _evaluators(*parts)[0](values)
+    *_, bottom_magnitude = _evaluators(*parts[::-1])[0](values)
+    small = HALF_THE_DIGITS * np.maximum(magnitude, size * bottom_magnitude)
+    both_small = (np.abs(top) <= small) & (np.abs(bottom) * size < small)
+    return np.broadcast_to(both_small, np.shape(values[name]))
 
 
 def lhopital(root: Node, name: str, gap: float, values: Values) -> Array:

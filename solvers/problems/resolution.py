@@ -1,7 +1,7 @@
 """Whether a grid and a step are fine enough for a problem's data, and how smooth that data is."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,9 +9,15 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.formula import Formula
 from solvers.formula.landmarks import landmarks, scattered
+from solvers.formula.limits import is_lost_to_cancellation
 from solvers.problems.ends import TypedEnd
 from solvers.problems.equation import Equation
 from solvers.problems.sampling import Misfit, cell_means, misfit
+
+# Of the domain: the distances from a 0/0 point at which its formula is tried for cancellation.
+RADII = 2.0 ** -np.arange(5, 41)
+NARROWEST = 2.0**-18  # a bridge covers the points at which `_kink` looks
+SAME_SIDES = 0.01  # of a formula's size: sides of a 0/0 point that differ by more are a jump
 
 
 @dataclass(frozen=True)
@@ -23,12 +29,37 @@ class Cut:
     along: str
     held: dict[str, float]
     marks: Array
+    bridges: tuple[tuple[Array, Array], ...] = ()  # two points and their values, round each 0/0
 
     def __call__(self, at: Array) -> Array:
-        values = {**self.held, self.along: at}
-        return np.asarray(
-            self.formula.limit(self.along, 1e-9 * np.abs(at).max(initial=1e-300), (1, -1), **values)
-        )
+        gap, values = 1e-9 * np.abs(at).max(initial=1e-300), {**self.held, self.along: at}
+        found = self.formula.limit(self.along, gap, (1, -1), **values)
+        for sides, heights in self.bridges:
+            found = np.where(
+                (at > sides[0]) & (at < sides[1]), np.interp(at, sides, heights), found
+            )
+        return np.asarray(found)
+
+
+def _bridged(cut: Cut, low: float, high: float) -> Cut:
+    """Return the cut with a straight line wherever its formula gives only round-off.
+
+    Beside 0, (1 − cos x)/x² evaluates to noise, which would pass for a jump or a narrow peak.
+    """
+    if not len(cut.marks) or cut.formula.tree.kinds.isdisjoint(("/", "^")):
+        return cut
+    size = float(np.nan_to_num(np.abs(cut(scattered(low, high, 64))), posinf=0).max())
+    at = cut.marks[:, None, None] + (high - low) * RADII[:, None] * np.array([-1, 1])
+    lost = is_lost_to_cancellation(cut.formula.tree, cut.along, size, {**cut.held, cut.along: at})
+    bridges = []
+    for points, spoilt in zip(at, lost[..., 0] | lost[..., 1], strict=True):
+        if widest := spoilt.argmax():
+            sides = points[min(widest - 1, (RADII > NARROWEST).sum())]
+            heights = cut(sides)  # a side that is outside the domain may have no value
+            heights = np.where(np.isfinite(heights), heights, heights[::-1])
+            if np.abs(heights).max() < 2 * size and np.ptp(heights) < SAME_SIDES * size:
+                bridges.append((sides, heights))
+    return replace(cut, bridges=tuple(bridges))
 
 
 def _interval(equation: Equation, along: str) -> tuple[float, float]:
@@ -68,7 +99,9 @@ def cuts(equation: Equation, along: str) -> tuple[Cut, ...]:
     ends = _interval(equation, along)
     with np.errstate(all="ignore"):
         return tuple(
-            Cut(name, formula, along, held, landmarks(formula, along, *ends, **held))
+            _bridged(
+                Cut(name, formula, along, held, landmarks(formula, along, *ends, **held)), *ends
+            )
             for name, formula, held in found()
             if along in formula.names
         )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from solvers.errors import InputError
-from solvers.formula.algebra import call, negated, over, rebuilt, simplified, times
+from solvers.formula.algebra import call, cancelled, negated, over, rebuilt, simplified, times
 from solvers.formula.tree import ZERO, Node, fold, name, number, substitute
 from solvers.problems.calculus import differenced, jet_order
 from solvers.problems.posed import Posed
@@ -30,7 +30,8 @@ class Meanings:
         elif law.count == 2 and law.second_order:
             ((position, (velocity, factor)),) = law.velocities.items()
             wave = call("sqrt", times(number(factor), law.entry(2, velocity, position).tree))
-        self.speed, self.diffusivity = self._renamed(wave), self._renamed(spread)
+        # The diffusivity of (x² u_x)_x/x² is x²/x², which must be 1 on the axis too.
+        self.speed, self.diffusivity = (cancelled(self._renamed(k)) for k in (wave, spread))
         sides = sides_of(posed.pde, posed.names) if posed.pde else [(name("a"), name("nu"))]
         self.settings = {
             w for pair in sides for side in pair for w in self.names.filled(side).names
