@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import expm
 
 from solvers.arrays import Array
+from solvers.formula.harmonics import ROUND_OFF
 from solvers.problems.eigenvalues import defective, eigenvalues_of, without_noise
 
 HARMLESS_GROWTH = 1000  # round-off that grows by less than this is still round-off
@@ -26,6 +27,13 @@ def without_dormant(symbols: Array, seeded: Array, span: float) -> Array:
     return np.where(fed[:, :, None] & fed[:, None, :], symbols, 0)
 
 
+def absent_families(vectors: Array, data: Array) -> Array:
+    """Return, by mode, the eigenvectors in which the components' shares cancel, as u − v may."""
+    inverse, column = np.linalg.inv(vectors), data[..., None]
+    sizes = np.abs(inverse) @ np.abs(column)
+    return np.asarray(np.abs(inverse @ column) < ROUND_OFF * sizes)[..., 0]
+
+
 def grows_into_view(symbols: Array, data: Array, noise: Array, span: float) -> bool:
     """Return whether the error of the coefficients may spoil the sum within the time span.
 
@@ -42,6 +50,9 @@ def grows_into_view(symbols: Array, data: Array, noise: Array, span: float) -> b
     # By mode, component and family.
     sizes = np.abs(vectors * (inverse @ data[..., None]).swapaxes(1, 2))
     doubts = np.abs(vectors) * (np.abs(inverse) @ errors[..., None]).swapaxes(1, 2)
+    if not noise.any():  # the coefficients were read from formulas, so what cancels is 0
+        present = ~absent_families(vectors, data)[:, None, :]
+        sizes, doubts = sizes * present, doubts * present
     at_first = doubts.sum(axis=2).max(axis=0)
     for t in span * np.arange(1, 9) / 8:
         # Everything is divided by the fastest growth, so that nothing overflows.

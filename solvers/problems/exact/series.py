@@ -10,7 +10,12 @@ from solvers.arrays import Array
 from solvers.problems.eigenvalues import defective, without_noise
 from solvers.problems.ends import End, TypedEnd
 from solvers.problems.equation import Equation, Solution
-from solvers.problems.exact.round_off import EPSILON, grows_into_view, without_dormant
+from solvers.problems.exact.round_off import (
+    EPSILON,
+    absent_families,
+    grows_into_view,
+    without_dormant,
+)
 from solvers.problems.exact.spectrum import Spectrum, spectrum_of
 from solvers.problems.sampling import quadrature
 
@@ -104,6 +109,9 @@ def fourier_series(equation: Equation) -> Solution | None:
         return None
     vectors[double] = np.eye(law.count)
     parts = vectors * np.linalg.solve(vectors, data[..., None]).transpose(0, 2, 1)
+    if not noise.any():
+        absent = absent_families(vectors, data) & (rates.real > 0)
+        parts, rates = parts * ~absent[:, None, :], rates * ~absent
     return FourierSeries(
         equation, without_noise(rates), parts, (awkward, symbols[awkward], data[awkward])
     )

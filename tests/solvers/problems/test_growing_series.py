@@ -47,6 +47,18 @@ def exact(**settings):
             {"pde": "u_t = u_xx + 30v; v_t = v_xx + 30u", "initial": "u = sin(2pi x); v = u"},
             factor(2) * sin(2 * pi * X),
         ),
+        (
+            {"pde": "u_t = u_xx + 30v; v_t = v_xx + 30u", "initial": "u = 1; v = -1"},
+            exp(-30 * T) + 0 * X,
+        ),
+        (
+            {"pde": "u_t = 30v; v_t = 30u + 1e-9u_xx", "initial": "u = 1; v = -1 + 2^-10"},
+            2**-11 * exp(30 * T) + 0 * X,
+        ),
+        (
+            {"pde": "u_tt = u_xx + 400u", "initial": "u = 1; u_t = -20"},
+            exp(-20 * T) + 0 * X,
+        ),
     ],
 )
 def test_absent_modes_stay_absent_and_small_ones_are_kept(settings, true):
@@ -65,7 +77,7 @@ def test_a_field_that_nothing_feeds_stays_zero():
         {"initial": "sin(2pi x) exp(cos(2pi x))"},  # its mean is 0, which samples cannot show
         {"initial": "sign(x - 0.5)"},
         {"pde": "u_t = -0.02u_xx - 1e-6u_xxxx", "initial": "exp(cos(2pi x))"},
-        {"pde": "u_t = 30v; v_t = 30u + 1e-9u_xx", "initial": "u = 1; v = -1"},
+        {"pde": "u_t = 30v; v_t = 30u + 1e-9u_xx", "initial": "u = sech(x); v = -u"},
         {"initial": "sin(2pi x)", "left": "u_x = 0", "right": "u_x = 0"},
     ],
 )
