@@ -44,6 +44,7 @@ class Reference:
     doubts: list[dict[str, float]] | None = None
     floors: list[dict[str, float]] | None = None  # and what is negligible
     smears: list[dict[str, float]] | None = None  # its doubt at points that lie on a jump
+    origin: str = ""  # the run that it is, and its accuracy, in words
 
     def gaps(self, u: Array, timing: Timing, field: int = -1) -> dict[str, float]:
         chosen = np.s_[:] if field < 0 else np.s_[field]
@@ -165,11 +166,10 @@ def _attempt(plan: Plan, level: int, steps: tuple[int, ...]) -> Reference | str:
         doubts.append({k: max(last[k], before[k] / best**2) / (rates[k] - 1) for k in NORMS})
     floors = sizes(NEGLIGIBLE * survey(equation, timing.n).scales[:, None] + 0 * fine)
     within = max(doubts[-1]["linf"], 1e-5 * floors[-1]["linf"])
-    note = (
-        f"No exact solution: errors are against a reference run ({plan.method.name}, N = "
-        f"{timing.n * plan.factors(level)[0]}), itself within about {within:.0e}."
-    )
-    return Reference(law, found.frames, "reference", note, doubts, floors, sizes(inside))
+    cells = timing.n * plan.factors(level)[0]
+    origin = f"a reference run ({plan.method.name}, N = {cells}), itself within about {within:.0e}"
+    note = f"No exact solution: errors are against {origin}."
+    return Reference(law, found.frames, "reference", note, doubts, floors, sizes(inside), origin)
 
 
 def _doubt(reference: Reference) -> float:
@@ -229,18 +229,20 @@ def why_no_solution(equation: Equation) -> str | None:
     return None
 
 
-def _is_grown_round_off(equation: Equation, reference: Reference, n: int) -> bool:
-    """Return whether round-off, grown by the equation itself, could be much of the reference.
+def grows_round_off(equation: Equation, size: float, n: int) -> bool:
+    """Return whether round-off, grown by the equation itself, could be much of that size.
 
     Every grid has such round-off in the same growing mode, so their agreement does not show it.
     """
-    can_grow = reacts(equation) or any(c.coupled for _, c in equation.conditions)
+    may_antidiffuse = equation.law.order == 4  # as u_t = −u_xx − u_xxxx does
+    coupled = any(c.coupled for _, c in equation.conditions)
+    can_grow = reacts(equation) or may_antidiffuse or coupled
     if not (can_grow and is_steady(equation)):
         return False
     n = min(n, CELLS)
     rate = semi_discrete(equation, n, "central2", 0.0, State(equation.t_start)).own_growth
     grown = ROUND_OFF * survey(equation, n).scale * math.exp(min(rate * equation.span, 400))
-    return bool(rate and grown > AIM * np.abs(reference.frames[-1]).max())
+    return bool(rate and grown > AIM * size)
 
 
 def _reference_run(
@@ -249,8 +251,10 @@ def _reference_run(
     reason = why_no_solution(equation)
     if reason is None:
         found = _best_attempt(equation, timing, steps, ends, norm)
-        if isinstance(found, Reference) and _is_grown_round_off(equation, found, timing.n):
-            found = "the equation grows its round-off to the size of the solution"
+        if isinstance(found, Reference):
+            size = float(np.abs(found.frames[-1]).max())
+            if grows_round_off(equation, size, timing.n):
+                found = "the equation grows its round-off to the size of the solution"
         if isinstance(found, Reference) and _converged(found, timing):
             frames = found.frames.copy()
             t = times_of(equation, timing, np.array(steps))[:, None]

@@ -19,6 +19,7 @@ from solvers.studies.caveats import caveats, instability
 from solvers.studies.consistency import has_no_reference
 from solvers.studies.stability.onset import Onset, onset, onset_words
 from solvers.studies.stability.verdict import Verdict, estimates, verdicts
+from solvers.studies.symptoms import mass_notes, round_off_notes
 
 
 @dataclass(frozen=True)
@@ -221,6 +222,14 @@ def simulate_at(
         )
     exact = reference.frames.copy()
     withheld = _withheld(experiment, results) if reference.doubts else []
+    note = reference.note
+    if reference.origin and all(has_no_reference(experiment, m) for m in experiment.methods):
+        note = f"No exact solution: the PDE's own solution is shown by {reference.origin}."
+    with np.errstate(all="ignore"):
+        symptoms = [
+            *round_off_notes(experiment, tracks, reference),
+            *mass_notes(experiment, tracks),
+        ]
     return Simulation(
         experiment,
         equation.grid(timing.n),
@@ -228,7 +237,7 @@ def simulate_at(
         times_of(equation, timing, steps),
         exact[:, 0],
         reference.kind,
-        (*equation.warnings, *filter(None, [reference.note]), *withheld),
+        (*equation.warnings, *filter(None, [note]), *withheld, *symptoms),
         tuple(results),
         tuple(tracks),
         exact,

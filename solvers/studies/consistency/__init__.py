@@ -146,11 +146,10 @@ def consistency_notes(experiment: Experiment) -> list[str]:
         if found := inconsistency(experiment, method):
             notes.append(f"{method.scheme.name} is {found}.")
         if broken := broken_constraint(experiment, method):
-            side = "below" if broken.value < broken.bound else "above"
             note = (
-                f"{method.scheme.name} solves another problem: the PDE with a constraint. It keeps "
-                f"{broken.label} from going {side} {broken.bound:.4g} at x = {broken.x:.3g}, "
-                f"t = {broken.t:.3g}, where the PDE alone gives {broken.value:.4g}."
+                f"{method.scheme.name} solves another problem: the PDE with a constraint. At "
+                f"x = {broken.x:.3g}, t = {broken.t:.3g}, the PDE alone gives {broken.label} = "
+                f"{broken.value:.4g}, which the constraint moves to {broken.bound:.4g}."
             ).replace(" -", " −")
             if has_no_reference(experiment, method):
                 note += (
