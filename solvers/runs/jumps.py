@@ -63,14 +63,34 @@ def _features_of(function: Node, along: str, low: float, high: float, cells: int
     ]
 
 
+def _slow_features(function: Node, equation: Equation, cells: int) -> list[Feature]:
+    """Return the features of a function of x and t that move under a cell, where they end up.
+
+    One that crosses many cells lies at every place within a cell in turn, so its errors average.
+    """
+    bounds = (equation.left, equation.right, cells)
+    first, last = (
+        _features_of(substitute(function, {"t": number(t)}), "x", *bounds)
+        for t in (equation.t_start, equation.t_end)
+    )
+    return [
+        replace(end, function=function, off_grid=start.off_grid or end.off_grid)
+        for end in last
+        for start in first
+        if abs(end.at - start.at) < equation.length / cells
+    ]
+
+
 @cached
 def _features(trees: tuple[Node, ...], equation: Equation, along: str, cells: int) -> list[Feature]:
     low, high = (
         (equation.left, equation.right) if along == "x" else (equation.t_start, equation.t_end)
     )
-    functions = (node for node in walk(*trees) if node.kind in ("compare", *FUNCTIONS))
+    functions = [node for node in walk(*trees) if node.kind in ("compare", *FUNCTIONS)]
+    moving = (node for node in functions if along == "x" and node.names == {"x", "t"})
     with np.errstate(all="ignore"):
-        return [
+        slow = [feature for node in moving for feature in _slow_features(node, equation, cells)]
+        return slow + [
             feature
             for function in functions
             if function.names == {along}
@@ -128,7 +148,7 @@ def shifted(equation: Equation, jumps: Sequence[Feature], fine: Timing, shift: f
         along: plus(name(along), number(shift * spacing))
         for along, spacing in (("x", fine.dx), ("t", fine.dt))
     }
-    changes = {jump.function: substitute(jump.function, moved) for jump in jumps}
+    changes = {j.function: substitute(j.function, {j.along: moved[j.along]}) for j in jumps}
 
     def condition(given: Condition) -> Condition:
         if not isinstance(given.data, TypedEnd):

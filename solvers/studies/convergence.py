@@ -10,6 +10,7 @@ import pandas as pd
 from solvers.arrays import Array
 from solvers.errors import SettingError
 from solvers.experiment import Experiment
+from solvers.formula.tree import walk
 from solvers.norms import NORMS, error_norms
 from solvers.problems.equation import Equation
 from solvers.problems.resolution import roughness
@@ -20,6 +21,7 @@ from solvers.runs.reference import errors_between, reference_for, why_no_solutio
 from solvers.runs.track import NEGATIVE, NO_MEANING, Track
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
+from solvers.space.typed.recipe import KINKS
 from solvers.studies.caveats import caveats, instability
 from solvers.studies.consistency import has_no_reference, inconsistency
 from solvers.studies.stability.judgement import grows_when_refined
@@ -45,6 +47,8 @@ COLUMNS = [
 ]
 UNMEASURED = "no reference"
 ERRATIC = "erratic"
+BY_CHANCE = "grids agree by chance"
+FASTEST_FALL = 8  # from grid to grid: the edge of a constraint allows second order, not third
 GAPS = {
     "far from the reference": (
         "Where a run is far from the reference, it is near the next level but not near the "
@@ -52,6 +56,10 @@ GAPS = {
     ),
     UNMEASURED: "Where there is no reference, no affordable run is accurate enough to be one.",
     ERRATIC: "Where an error is erratic, it is true, but its ratio to the last is no order.",
+    BY_CHANCE: (
+        "Where two grids agree by chance, both may put the edge of the constraint at the same "
+        "wrong point, so their difference is not shown as an error."
+    ),
 }
 Row = dict[str, Any]
 
@@ -90,6 +98,8 @@ def rungs_needed(experiment: Experiment, level: int) -> list[Timing]:
     if experiment.refine == "time":
         return [rung(experiment, k) for k in (level, experiment.levels + 1, experiment.levels + 2)]
     last = level + any(_by_differences(experiment, method) for method in experiment.methods)
+    if any(has_no_reference(experiment, method) for method in experiment.methods):
+        last = min(level + 2, experiment.levels)  # the next difference checks this one
     return [rung(experiment, k) for k in range(level, last + 1)]
 
 
@@ -148,10 +158,42 @@ def _against_reference(
     return error, "round-off" if at_round_off else None
 
 
-def _measure(
-    experiment: Experiment, method: Method, timings: list[Timing], tracks: list[Track]
+def _constrained(
+    experiment: Experiment, timings: list[Timing], tracks: list[Track], before: float | None
 ) -> tuple[float | None, str | None]:
-    """One run's error, and the reason not to read an order from it, if there is one."""
+    """Return a constrained scheme's difference from the next grid, unless it is small by chance.
+
+    It is so if it is round-off, below the next difference, or far below the one `before`.
+    """
+    law, ends = experiment.equation.law, [track.frames[0] for track in tracks]
+    own, *later = (
+        errors_between(law, u, finer[:, ::2], timing)[experiment.norm]
+        for u, finer, timing in zip(ends, ends[1:], timings, strict=False)
+    )
+    floors = [_round_off(experiment, timings, ends[0]), (before or 0) / FASTEST_FALL, *later]
+    return (own, None) if own > max(floors) else (None, BY_CHANCE)
+
+
+def _falls_by_chance(experiment: Experiment, method: Method, before: float, error: float) -> bool:
+    """Whether a difference falls two orders too fast, in a PDE that switches with its solution.
+
+    Two grids may then put the switch, a free boundary, at the same wrong point.
+    """
+    law = experiment.equation.law
+    switches = (node for node in walk(*law.rates) if node.kind in KINKS)
+    if all(node.names.isdisjoint(law.names) for node in switches):
+        return False
+    return bool(error * 2 ** ((_expected(experiment, method) or 2) + 2) < before)
+
+
+def _measure(
+    experiment: Experiment,
+    method: Method,
+    timings: list[Timing],
+    tracks: list[Track],
+    before: float | None,
+) -> tuple[float | None, str | None]:
+    """Return a run's error, and any reason not to read an order from it and the one `before`."""
     timing, failure = timings[0], tracks[0].failure or ""
     if tracks[0].stopped is not None:
         if NO_MEANING in failure:
@@ -161,17 +203,18 @@ def _measure(
         return _against_reference(experiment, timing, tracks[0].frames[0])
     if any(track.stopped is not None for track in tracks):
         return None, "finer run diverged"
+    if experiment.refine == "grid" and has_no_reference(experiment, method):
+        return _constrained(experiment, timings, tracks, before)
     target = _target(experiment, method, timing, [track.frames[0] for track in tracks[1:]])
     error = errors_between(experiment.equation.law, tracks[0].frames[0], target, timing)[
         experiment.norm
     ]
     by_levels = experiment.equation.exact is None and experiment.refine == "grid"
-    if (
-        by_levels
-        and not has_no_reference(experiment, method)
-        and _astray(experiment, tracks[0].frames[0], target)
-    ):
+    if by_levels and _astray(experiment, tracks[0].frames[0], target):
         return None, "far from the reference"
+    if by_levels and before and _falls_by_chance(experiment, method, before, error):
+        true, note = _against_reference(experiment, timing, tracks[0].frames[0])
+        return true, note or ERRATIC
     if experiment.refine == "time" and _has_false_limit(experiment, method):
         return error, "inconsistent"
     return error, "round-off" if error <= _round_off(experiment, timings, target) else None
@@ -226,8 +269,9 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
             error, order, note = None, None, refusals[method] or fault
             if note is None:
                 tracks = [run[runnable.index(method)] for run in runs]
-                error, note = _measure(experiment, method, timings, tracks)
-                before, last[method] = last.get(method), None if note else error
+                before = last.get(method)
+                error, note = _measure(experiment, method, timings, tracks, before)
+                last[method] = None if note else error
                 if before and error and not note:
                     order = math.log2(before / error)
                     if order < 0 and method in unstable:

@@ -168,7 +168,9 @@ def test_a_constrained_scheme_is_refined_against_itself():
     settings = {"problem": "heat", "n": 10, "r": 0.25, "t_end": 0.1, "norm": "linf", "levels": 2}
     table = converge(Experiment(**settings, stencil=stencil))
     runs = [obstacle_problem(10 << k, 40 << 2 * k) for k in range(3)]
-    assert_allclose(table["error"], [np.abs(runs[k] - runs[k + 1][::2]).max() for k in (0, 1)])
+    first, second = (np.abs(runs[k] - runs[k + 1][::2]).max() for k in (0, 1))
+    assert first < second / 5  # the two coarsest grids agree by chance
+    assert_allclose(table["error"], [np.nan, second])
     assert "solves another problem" in " ".join(table.attrs["notes"])
 
 
