@@ -252,6 +252,7 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
         for method in runnable
     }
     last: dict[Method, float | None] = {}
+    trend: dict[Method, float | None] = {}  # the last error, or the least that it could have been
     equation = experiment.equation
     for level in range(experiment.levels):
         timings = rungs_needed(experiment, level)
@@ -270,8 +271,12 @@ def ladder(experiment: Experiment) -> Iterator[list[Row]]:
             if note is None:
                 tracks = [run[runnable.index(method)] for run in runs]
                 before = last.get(method)
-                error, note = _measure(experiment, method, timings, tracks, before)
+                error, note = _measure(experiment, method, timings, tracks, trend.get(method))
                 last[method] = None if note else error
+                if note == BY_CHANCE:  # a third grid may share the same wrong point
+                    trend[method] = (trend.get(method) or 0) / FASTEST_FALL
+                else:
+                    trend[method] = last[method]
                 if before and error and not note:
                     order = math.log2(before / error)
                     if order < 0 and method in unstable:

@@ -50,3 +50,9 @@ def test_a_jump_that_barely_moves_is_measured_against_its_true_place():
     steady = 5 * 0.469**2 * run.x - 5 * np.maximum(run.x - 0.531, 0) ** 2
     true = np.abs(run.results[0].u - steady).max()
     assert converge(drifting).error[1] == pytest.approx(true, rel=0.05)
+
+
+def test_a_third_grid_with_the_same_wrong_edge_is_withheld_too():
+    # The edge is at √0.2 = 0.4472, and the grids of 20, 40 and 80 intervals all put it at 0.45.
+    table = converge(OBSTACLE.replace(stencil=f"u[j,n+1] = min(1, {STEP})", levels=3))
+    assert table.error.isna().tolist() == [False, True, True]
