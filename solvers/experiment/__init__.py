@@ -105,7 +105,7 @@ class Experiment:
         if self.n < 8 and self.space not in ("central2", "upwind1"):
             raise SettingError("n", f"must be at least 8 for {self.space}")
         if self.n < 4 and (self.boundary != "dirichlet" or self.richardson != "off"):
-            raise SettingError("n", "must be at least 4 (or 2 for a plain run with dirichlet ends)")
+            raise SettingError("n", "must be at least 4 (2 for a plain run, boundary=dirichlet)")
         if self.n < 8 and self.equation.law.order > 2:
             raise SettingError("n", "must be at least 8 for a third or fourth derivative")
         if "schemes" not in given and (typed := [TYPED[k] for k in TYPED if k in given]):

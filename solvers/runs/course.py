@@ -42,6 +42,8 @@ class Course:
     known_until: float
     # "ends" well; "blows up" in finite time; "overflows"; or is "unknown" from there on.
     fate: str = "ends"
+    # The times and states at which a component is least or greatest, which frames may step over.
+    peaks: tuple[tuple[float, Array], ...] = ()
 
 
 def _rate(operator: Operator, monotone: bool) -> Callable[[float, Array], Array]:
@@ -122,6 +124,7 @@ def pilot(equation: Equation, cells: int) -> Course:
     )  # fmt: skip
     wanted = np.append(scattered(start, equation.t_end, 48), equation.t_end)
     frames, moments, ranges, fate = [u], [start], [(u.min(axis=1), u.max(axis=1))], "ends"
+    records, peaks = np.r_[-ranges[0][0], ranges[0][1]], dict[int, tuple[float, Array]]()
     while solver.status == "running" and fate == "ends":
         with warnings.catch_warnings(action="ignore"):
             complaint = solver.step()
@@ -140,6 +143,8 @@ def pilot(equation: Equation, cells: int) -> Course:
         if fate == "ends":
             moments.append(solver.t)
             ranges.append((low, high))
+            for k in np.flatnonzero(np.r_[-low, high] > records).tolist():
+                records[k], peaks[k] = np.r_[-low, high][k], (solver.t, solver.y[place])
             due = wanted[len(frames) - 1 : np.searchsorted(wanted, solver.t, "right")]
             frames += [solver.dense_output()(t)[place] for t in due]
         if len(moments) % 64 == 0:
@@ -152,7 +157,8 @@ def pilot(equation: Equation, cells: int) -> Course:
         fate, kept = "blows up", t <= start + 0.9 * (until - start)
         lows, highs = lows[kept], highs[kept]
     times = np.append(start, wanted)[: len(frames)]
-    return Course(x, times, np.array(frames), lows.min(0), highs.max(0), float(until), fate)
+    known = (lows.min(0), highs.max(0), float(until), fate, tuple(peaks.values()))
+    return Course(x, times, np.array(frames), *known)
 
 
 @cached

@@ -55,7 +55,7 @@ def instability(found: Sequence[Verdict]) -> list[str]:
         needs[verdict.overruled].setdefault(need, []).append(verdict.method.name)
     openings = {
         False: "This step is unstable for",
-        True: "Linear theory does not find this step unstable, but the run fails for",
+        True: "The analysis does not find this step unstable, but the run fails for",
     }
     lists = {k: [f"{_listed(names)} ({need})" for need, names in needs[k].items()] for k in needs}
     return [f"{openings[k]} {'; '.join(parts)}." for k, parts in lists.items() if parts]

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from solvers.cache import cached
 from solvers.problems.equation import Equation
+from solvers.runs.snapshots import misses_values
 from solvers.schemes.method import Method
 from solvers.space.timing import Timing
 from solvers.studies.stability.limits import rounded_down
@@ -118,7 +119,8 @@ class Judgement:
             if not is_steady(self.equation):  # no state lasts for a step longer than the run
                 explicit_range = 4 * self.measured.unit_step
                 most = min(most, max(self.equation.span, explicit_range))
-            binding = self.textbook or forms_shocks(self.equation)
+            unseen = misses_values(self.equation, self.timing.n)  # no ground for passing the bound
+            binding = self.textbook or forms_shocks(self.equation) or unseen
             limit, by_fourier = self.measured.limit(self.bound, binding, most)
             if not by_fourier:
                 room = self._four_digits(limit / dt)

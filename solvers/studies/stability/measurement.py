@@ -16,7 +16,7 @@ from solvers.studies.stability.search import first_limit
 from solvers.theory.matrix import Finding, LinearStep
 from solvers.theory.semidiscrete import is_linear, reacts, semi_discrete
 
-MOST_UNKNOWNS = 40_000  # beyond this, finding a limit would take minutes
+MOST_UNKNOWNS = 200_000  # beyond this, finding a limit would take minutes
 # A boundary mode is trapped at one boundary or bounces between the two, so a short piece of the
 # domain shows it best: on a long one its spectral radius nears 1.
 SECTION_UNKNOWNS = 100
@@ -150,7 +150,7 @@ def measure(method: Method, equation: Equation, n: int, size: int, closure: str)
     problem = _measured_problem(equation, size / n)
     steps = []
     for own, count in grids:
-        for state in snapshots(equation, size, nonlinear):
+        for state in snapshots(equation, size, nonlinear, recipe is not None):
             operator = semi_discrete(problem, count * size, own.space, own.dissipation, state)
             steps.append((LinearStep(own, operator, closure), count))
     return Measurement(tuple(steps))

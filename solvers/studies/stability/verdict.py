@@ -24,6 +24,15 @@ def _growth_over_run(found: Judgement) -> float:
     return growth if is_steady(found.equation) else min(growth, 1.0)
 
 
+def _may_resonate(found: Judgement) -> bool:
+    """Return whether coefficients that change in time may feed the solution, at any step.
+
+    No state shows such parametric resonance, but a run with half the step has it too.
+    """
+    varies = is_linear(found.equation) and not is_steady(found.equation)
+    return varies and found.measured is not None and not found.fourier.grows
+
+
 @dataclass(frozen=True)
 class Verdict:
     experiment: Experiment
@@ -128,6 +137,10 @@ def verdict(experiment: Experiment, method: Method, trial: Track | None = None) 
         return Verdict(experiment, method, found, trial is not None)
     fault = mishap(equation, timing, trial)
     overruled = bool(fault) and overrules(trial, _growth_over_run(found))
+    if overruled and _may_resonate(found):
+        halved = timing.refined(1, 2)
+        (shorter,) = end_states((method,), equation, halved, experiment.closure)
+        overruled = mishap(equation, halved, shorter) is None
     return Verdict(experiment, method, found, True, fault, overruled)
 
 

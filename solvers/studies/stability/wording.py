@@ -173,12 +173,18 @@ def verdict_words(verdict: Verdict) -> str:
     experiment, method, recipe = verdict.experiment, verdict.method, verdict.method.scheme.recipe
     words = _limited(verdict) if method.limiter else _with_limit(verdict, verdict.room)
     if verdict.overruled:
-        words = f"{verdict.mishap}, though linear theory finds this step stable; {words}"
+        theory = "an estimate" if verdict.found.basis == "frozen" else "linear theory"
+        words = f"{verdict.mishap}, though {theory} finds this step stable; {words}"
     elif verdict.mishap:
-        words = f"{verdict.mishap} by the equation's own growth, though the step is {words}"
+        why = (
+            " by the equation's own growth" if verdict.found.own_growth else ", as at half the step"
+        )
+        words = f"{verdict.mishap}{why}, though the step is {words}"
     else:
         words = "once linearised: " * bool(recipe and not recipe.linear) + words
         words += _qualification(verdict) if verdict.stable else ""
+        if verdict.basis == "frozen" and not (verdict.provisional or (recipe and recipe.kinked)):
+            words = f"by an estimate, {words}"
     if fault := inconsistency(experiment, method):
         hint = recipe and mistaken_number(experiment, recipe)
         return f"{fault} ({hint}); {words}" if hint else f"{fault}; {words}"

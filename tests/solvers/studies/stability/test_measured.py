@@ -215,7 +215,7 @@ def test_a_large_matrix_has_the_limit_of_its_runs(scheme):
 
 
 def test_a_matrix_too_large_to_measure_is_said_to_be_an_estimate():
-    found = row(a="1 + sin(2pi x)/2", n=50_000, t_end=1e-4, schemes="icn")
+    found = row(a="1 + sin(2pi x)/2", n=250_000, t_end=1e-5, schemes="icn")
     assert (found["basis"], found["limit"]) == ("frozen", 2)
     assert "only an estimate" in " ".join(found["notes"])
 
@@ -249,3 +249,43 @@ def test_round_off_that_the_equation_grows_is_no_instability_and_no_reference():
     assert run.verdicts[0].stable
     assert np.isnan(run.exact).all()  # the true solution is of size 1e-11
     assert "grows its round-off" in " ".join(run.notes)
+
+
+@pytest.mark.parametrize(("speed", "t_end"), [("cos(t)", 2.7), ("(1 - t)", 1.5)])
+def test_a_one_sided_scheme_is_judged_when_the_flow_has_turned(speed, t_end):
+    upwind = "u[j,n+1] = u[j,n] - c(u[j,n] - u[j-1,n])"
+    found = row(pde=f"u_t + {speed} u_x = 0", n=50, cfl=0.8, t_end=t_end, stencil=upwind)
+    assert (found["stable"], found["limit"]) == (False, 0)
+
+
+def test_a_brief_peak_counts_in_a_long_run():
+    pulse = {"pde": "u_t = (u^2 u_x)_x", "left": "u = 1 + 2exp(-((t - 3.3)/0.05)^2)", "n": 40}
+    pulse |= {"right": "u = 1", "initial": 1, "dt": 1.6e-4, "schemes": "ftcs"}
+    found = row(**pulse, t_end=50)
+    assert not found["stable"]
+    assert 1 <= found["dt_limit"] * 2 * 3**2 * 40**2 < 1.3  # r ≤ ½ where u = 3
+
+
+def test_a_robin_boundary_counts_on_a_very_fine_grid():
+    found = row(
+        pde="u_t = (1 + x)u_xx", left="u = 0", right="u_x = -1e5u", initial="sin(pi x)", n=50_000,
+        r=0.45, t_end=1e-6, schemes="ftcs",
+    )  # fmt: skip
+    assert found["limit"] == approx(1 / (1 + 5**0.5), rel=1e-4)
+
+
+def test_parametric_resonance_is_not_the_schemes_fault():
+    found = row(
+        pde="u_tt = (1 + 0.3cos(2pi t))u_xx", initial="sin(pi x)", n=40, t_end=80, **HELD,
+        schemes="stormer-verlet",
+    )  # fmt: skip
+    assert (found["stable"], found["limit"]) == (True, approx(1))
+
+
+def test_growth_at_the_start_limits_an_implicit_step():
+    found = row(
+        pde="u_t = (u^3 - u)_xx - 0.001u_xxxx", initial="0.1sin(4pi x)", n=64, dt=0.05, t_end=1,
+        schemes="backward-euler",
+    )  # fmt: skip
+    assert not found["stable"]
+    assert 0.003 < found["dt_limit"] < 1 / 225  # the pole of the fastest mode, which grows at 225
