@@ -36,7 +36,7 @@ FAINT = 20
 # follows nothing, and is harmless only if it hardly outruns that growth.
 LEEWAY, FLIPPING_LEEWAY = 2.0, 1.1
 # Held still, a moving front feeds modes that the run never has time to grow. Where von Neumann
-# analysis finds the step stable, this much growth in a step is put down to that.
+# analysis finds the step stable, up to this much growth in a step is put down to that.
 HELD_FRONT = 0.1
 
 
@@ -175,8 +175,8 @@ class LinearStep:
     @np.errstate(all="ignore")
     def finding(self, dt: float, guarded: bool) -> Finding:
         """Return whether a step of this length grows. `guarded` also tests the matrix's powers."""
-        spare = HELD_FRONT * (self.operator.holds_a_front and not guarded)
-        if spare and abs(self._courant(dt)) > 1:  # the front leaves its cell within one step
+        spare = 0.0 if guarded else HELD_FRONT * self.operator.steepness
+        if spare == HELD_FRONT and abs(self._courant(dt)) > 1:  # the front leaves its cell at once
             return Finding(False)
         try:
             excess = self._excess(dt, spare)

@@ -231,11 +231,17 @@ class SemiDiscrete(Shared):
         return self._own_among(*self._nearest(2 * coarse + 1 / self.equation.span, 4)) or coarse
 
     @cached_property
+    def steepness(self) -> float:
+        """How near a steepening wave is to a shock on this grid: 1 for a shock, 0 for no wave."""
+        if not self.equation.law.steepens:
+            return 0.0
+        profiles = (self.state.values, self.state.on_grid(self.equation, self.n))
+        shares = [np.abs(np.diff(u)).max(axis=1) / (np.ptp(u, axis=1) + 1e-300) for u in profiles]
+        return min(float(np.max(shares)) / FRONT, 1.0)
+
+    @property
     def holds_a_front(self) -> bool:
-        """Whether the state has a shock, or a front that is about as thin."""
-        values = self.state.values
-        jumps = np.abs(np.diff(values)).max(axis=1)
-        return self.equation.law.steepens and bool((jumps > FRONT * np.ptp(values, axis=1)).any())
+        return self.steepness == 1
 
 
 @cached

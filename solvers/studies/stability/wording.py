@@ -137,11 +137,13 @@ def _limited(verdict: Verdict) -> str:
 
 
 def _qualification(verdict: Verdict) -> str:
-    """Return what must be added to the words for a stable step."""
+    """Return what must be added to the words on the limit."""
     equation, method, found = verdict.experiment.equation, verdict.method, verdict.found
     recipe = method.scheme.recipe
     if fate(equation) in ENDLESS:
         return f"; but the solution itself {fate(equation)}"
+    if not verdict.stable:
+        return ""
     if overdetermined(equation):
         return "; but the value at the outflow is ill-posed"
     nonlinear_scheme = method.limiter or (recipe and not recipe.linear)
@@ -182,7 +184,7 @@ def verdict_words(verdict: Verdict) -> str:
         words = f"{verdict.mishap}{why}, though the step is {words}"
     else:
         words = "once linearised: " * bool(recipe and not recipe.linear) + words
-        words += _qualification(verdict) if verdict.stable else ""
+        words += _qualification(verdict)
         if verdict.basis == "frozen" and not (verdict.provisional or (recipe and recipe.kinked)):
             words = f"by an estimate, {words}"
     if fault := inconsistency(experiment, method):

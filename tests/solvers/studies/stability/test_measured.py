@@ -191,8 +191,9 @@ def test_an_instability_between_mixed_boundaries_shows_when_it_is_said_to(rod):
          "r": 0.1, "t_end": 5},
     ],
 )  # fmt: skip
-def test_leapfrog_is_stable_on_a_kink_and_a_soliton(problem):
-    found = row(**problem, n=100, schemes="leapfrog")
+@pytest.mark.parametrize("longer", [1, slow(40)])
+def test_leapfrog_is_stable_on_a_kink_and_a_soliton(problem, longer):
+    found = row(**problem | {"t_end": longer * problem["t_end"]}, n=100, schemes="leapfrog")
     assert found["stable"]
     assert found["limit"] == approx(0.5 if "cfl" in problem else 0.25, rel=0.01)
 
@@ -263,7 +264,8 @@ def test_a_brief_peak_counts_in_a_long_run():
     pulse |= {"right": "u = 1", "initial": 1, "dt": 1.6e-4, "schemes": "ftcs"}
     found = row(**pulse, t_end=50)
     assert not found["stable"]
-    assert 1 <= found["dt_limit"] * 2 * 3**2 * 40**2 < 1.3  # r ≤ ½ where u = 3
+    # r ≤ ½ where u = 3 is safe, and a literal loop diverges at twice that step.
+    assert 0.999 < found["dt_limit"] * 2 * 3**2 * 40**2 < 2
 
 
 def test_a_robin_boundary_counts_on_a_very_fine_grid():
@@ -289,3 +291,12 @@ def test_growth_at_the_start_limits_an_implicit_step():
     )  # fmt: skip
     assert not found["stable"]
     assert 0.003 < found["dt_limit"] < 1 / 225  # the pole of the fastest mode, which grows at 225
+
+
+@pytest.mark.parametrize("n", [20, 60, 200])
+def test_a_monotone_scheme_is_stable_on_a_steepening_wave(n):
+    found = row(
+        pde="u_t + u u_x = 0", initial="2 + sin(2pi x)", n=n, t_end=0.1,
+        stencil="u[j,n+1] = u[j,n] - dt/dx u[j,n](u[j,n] - u[j-1,n])",
+    )  # fmt: skip
+    assert (found["stable"], found["limit"]) == (True, approx(1, rel=0.02))
