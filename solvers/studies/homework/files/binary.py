@@ -1,7 +1,6 @@
 """NumPy's, MATLAB's and Excel's files. Nothing is unpickled, and nothing inflates past a cap."""
 
 import io
-import struct
 import warnings
 import zipfile
 import zlib
@@ -13,6 +12,7 @@ import numpy as np
 
 from solvers.arrays import Array
 from solvers.errors import InputError, quoted
+from solvers.studies.homework.files.mat_elements import COMPRESSED, elements, require_sound
 
 MAX_UNPACKED = 16 * 2**20
 MOST_NUMBERS = 500_000
@@ -65,12 +65,15 @@ def _npy(data: bytes) -> Array:
 def _mat(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat
 
-    at, size, order = 128, 0, "<" if data[126:128] == b"IM" else ">"
-    while at + 8 <= len(data):
-        kind, length = struct.unpack_from(f"{order}II", data, at)
-        element, at = data[at + 8 : at + 8 + length], at + 8 + length
-        size += len(zlib.decompressobj().decompress(element, MAX_UNPACKED + 1)) if kind == 15 else 0
-        _require_small(size)
+    size, order = 0, "<" if data[126:128] == b"IM" else ">"
+    for kind, content in elements(data[128:], order):
+        variables = [(kind, content)]
+        if kind == COMPRESSED:
+            unpacked = zlib.decompressobj().decompress(content, MAX_UNPACKED + 1)
+            _require_small(size := size + len(unpacked))
+            variables = list(elements(unpacked, order))
+        for variable in variables:
+            require_sound(*variable, order)
     return loadmat(io.BytesIO(data), simplify_cells=True)  # type: ignore[arg-type]
 
 

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from openpyxl import Workbook
 from scipy.io import savemat
 
+from solvers.studies.homework.files.binary import arrays_in
 from solvers.studies.homework.files.levels import read_levels
 from solvers.studies.homework.files.submission import read_submission
 from thetalab import InputError
@@ -189,3 +190,15 @@ def test_a_spoiled_file_gives_numbers_or_a_clear_error(content, data):
             assert all(np.isfinite(u.values).all() for u in read())
         except InputError as error:
             assert str(error).isprintable()
+
+
+@pytest.mark.parametrize("byte", [0, 8, 14, 200])
+def test_no_damaged_byte_of_a_mat_file_crashes_its_reader(byte):
+    content = saved(savemat, {"s": {"u": X[:5] + 1j}, "name": "run", "x": X[:5]})
+    refused = 0
+    for at in range(128, len(content)):
+        try:
+            arrays_in(content[:at] + bytes([byte]) + content[at + 1 :])
+        except InputError:
+            refused += 1
+    assert 0 < refused < len(content) - 128
