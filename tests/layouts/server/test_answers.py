@@ -12,6 +12,7 @@ from solvers.problems.catalogue import PROBLEMS
 from solvers.schemes import SCHEME_IDS
 from tests.choices import runnable
 from tests.layouts.asking import ask, filled, words
+from tests.lengths import cases
 from thetalab import Experiment, SettingError, simulate
 
 EVERY = ",".join(id for id in runnable() if id not in ("flux-limited", "muscl"))  # on modes
@@ -145,7 +146,7 @@ def test_a_bad_link_keeps_its_good_parts():
     assert sorted(answer["leftOut"]["dropped"]) == ["'colour'", "n", "theta"]
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", cases(PROBLEMS, ["cooling"]))
 def test_no_problem_leaves_a_view_empty(problem):
     carried = {
         "problem": problem,
