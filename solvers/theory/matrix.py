@@ -24,7 +24,7 @@ from solvers.space.timing import Timing
 from solvers.theory.gain import SETTLED, has_region, roots_on
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
-from solvers.theory.semidiscrete import MOST_FULL_EACH, SemiDiscrete, is_linear, is_steady
+from solvers.theory.semidiscrete import MOST_FULL_EACH, SemiDiscrete, Spectrum, is_linear, is_steady
 from solvers.theory.stability import round_off
 
 # A double eigenvalue on the unit circle is computed to the square root of the error in the
@@ -35,6 +35,9 @@ FAINT = 20
 # A step may follow the equation's own growth at up to twice its rate. A factor that flips the sign
 # follows nothing, and is harmless only if it hardly outruns that growth.
 LEEWAY, FLIPPING_LEEWAY = 2.0, 1.1
+# Where the modes of L are not known, a two-level step's factor that flips the sign is taken for a
+# damped mode's, and is excused at most this much growth in a step.
+FLIPPING_EXCUSE = 0.01
 # Held still, a moving front feeds modes that the run never has time to grow. Where von Neumann
 # analysis finds the step stable, up to this much growth in a step is put down to that.
 HELD_FRONT = 0.1
@@ -64,11 +67,18 @@ class LinearStep:
         return is_linear(self.equation) and (recipe is None or recipe.linear)
 
     @cached_property
-    def _by_stability_function(self) -> bool:
-        """Whether the step's matrix is a function of ΔtL, whose eigenvalues are known."""
+    def _spectrum(self) -> Spectrum | None:
+        """The known eigenvalues of L, if the step's matrix is a function of ΔtL."""
         points, kind = self.operator.free.shape[1], kind_of(self.method)
         closed_apart = Ends(self.equation, points, self.closure, kind, 0.0).outflow
-        return has_region(self.method) and not closed_apart and self.operator.spectrum is not None
+        if closed_apart or not has_region(self.method):
+            return None
+        return self.operator.spectrum or self.operator.sample
+
+    @property
+    def _by_stability_function(self) -> bool:
+        """Whether all the step's eigenvalues follow from those of L."""
+        return self._spectrum is not None and self.operator.spectrum is not None
 
     @cached_property
     def _levels(self) -> int:
@@ -117,10 +127,8 @@ class LinearStep:
 
     def _roots(self, dt: float) -> Array:
         """Return the amplification factors of each eigenvalue of L, along the first axis."""
-        assert self.operator.spectrum is not None
-        return roots_on(
-            self.method, Modes.at(dt * self.operator.spectrum.values, self._courant(dt))
-        )
+        assert self._spectrum is not None
+        return roots_on(self.method, Modes.at(dt * self._spectrum.values, self._courant(dt)))
 
     @cached
     @np.errstate(all="ignore")
@@ -154,14 +162,13 @@ class LinearStep:
 
     def _excess(self, dt: float, spare: float) -> float | None:
         """Return how far the eigenvalues pass what is allowed, in units of their error."""
-        if self._by_stability_function:
-            roots, spectrum = self._roots(dt), self.operator.spectrum
-            assert spectrum is not None
-            rates = np.full(spectrum.values.shape, spectrum.own_growth)
-            if self.operator.holds_a_front:
-                rates = np.abs(spectrum.values.real).clip(rates, spectrum.any_growth)
-            excess = _past_own_growth(roots, rates * dt, spare) / round_off(self.method, roots, 1)
-            return float(np.nan_to_num(excess, nan=1e300).max())
+        if (spectrum := self._spectrum) is not None:
+            roots = self._roots(dt)
+            most = spectrum.any_growth if self.operator.holds_a_front else spectrum.own_growth
+            own = _excused(dt * spectrum.values.real, dt * spectrum.own_growth, dt * most)
+            excesses = _past_own_growth(roots, own, spare) / round_off(self.method, roots, 1)
+            excess = float(np.nan_to_num(excesses, nan=1e300).max())
+            return excess if excess > 1 or self._by_stability_function else None
         if self.unknowns > MOST_FULL_EACH:
             return None
         slack = SLACK if self.linear else NONLINEAR_SLACK
@@ -169,7 +176,10 @@ class LinearStep:
             return 0.0
         if (values := self.eigenvalues(dt)) is None:
             return math.inf
-        return float(_past_own_growth(values, self.operator.own_growth * dt, spare)) / slack
+        own = np.full(values.shape, self.operator.own_growth * dt)
+        if self.method.scheme.levels == 2:  # it has no second root, which could flip harmlessly
+            own = np.where(values.real > 0, own, np.minimum(own, FLIPPING_EXCUSE))
+        return float(_past_own_growth(values, own, spare)) / slack
 
     @cached
     @np.errstate(all="ignore")
@@ -200,24 +210,38 @@ class LinearStep:
     def radius(self, dt: float) -> float:
         """Return the spectral radius of one step, or NaN where it cannot be found.
 
-        A large matrix's is the settled growth of noise; or, if noise does not grow, the modulus
-        of the eigenvalues nearest to 1, by Arnoldi's method.
+        A large matrix's is the settled growth of noise, if that grows. Otherwise it is the largest
+        of a sample: from that of L, or by Arnoldi's method near 1 and −1.
         """
         if (values := self.eigenvalues(dt)) is not None:
             return float(np.abs(values).max())
+        sampled = math.nan if self._spectrum is None else float(np.abs(self._roots(dt)).max())
         with suppress(StepFailure, ArpackError, RuntimeError):
             if self.finding(dt, True).grows:
                 steps = min(max(4 * self.operator.n, 2000), 10**7 // self.unknowns)
                 if steps < 2 * self.operator.n:  # a disturbance may be on its way out
                     return math.nan
-                factor = settled_factor(self._matrix(dt), self.unknowns, steps)
-                return float(factor ** (1 / self._period))
-            if is_assembled(matrix := self._matrix(dt)):
+                in_a_cycle = settled_factor(self._matrix(dt), self.unknowns, steps)
+                factor = in_a_cycle ** (1 / self._period)
+                return float(np.fmax(factor, sampled if sampled > 1 else math.nan))
+            if self._spectrum is None and is_assembled(matrix := self._matrix(dt)):
                 start = np.random.default_rng(0).normal(size=self.unknowns)
                 shift = math.exp(self._period * self._allowed(dt)) + 1e-6
-                nearest = eigs(matrix, 2, sigma=shift, v0=start, maxiter=20)[0]
+                shifts = (shift, -shift)[: self.method.scheme.levels - 1]
+                nearest = [eigs(matrix, 2, sigma=s, v0=start, maxiter=20)[0] for s in shifts]
                 return float(np.abs(nearest).max() ** (1 / self._period))
-        return math.nan
+        return sampled
+
+
+def _excused(rates: Array, own: float, most: float) -> Array:
+    """Return for each mode of L the growth in a step that counts as the equation's own.
+
+    All are times Δt: the modes' real parts, the equation's growth, and the most for any one mode.
+    A mode that L damps has no excuse, unless it is the slow mirror image of one that grows, as in
+    a wave equation: leapfrog's second root then grows as the true solution does.
+    """
+    mirrored = -rates <= min(1.05 * most, 0.5)
+    return np.where(mirrored, np.clip(np.abs(rates), own, most), 0.0)
 
 
 def _past_own_growth(factors: Array, own: Scalar, spare: float) -> Array:

@@ -25,6 +25,9 @@ from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_as
 # All eigenvalues are found up to MOST_FULL unknowns; or up to this many, where that must be done
 # for each of several states.
 MOST_FULL_EACH = 320
+MOST_TRIDIAGONAL = 4000
+# A larger matrix is sampled by so many blocks along its diagonal, each of so many unknowns.
+BLOCKS, BLOCK = 5, 160
 COARSE = 120  # unknowns of the grid that finds the smooth modes of a larger one
 # Growth by less than this logarithm over the whole run is taken as none. Round-off gives that
 # much to a double eigenvalue at 0, such as a free string has.
@@ -175,35 +178,37 @@ class SemiDiscrete(Shared):
     def _least_growth(self) -> float:
         return max(NEGLIGIBLE / self.equation.span, 1e-13 * self.stiffness)
 
+    def _without_noise(self, values: Array) -> Array:
+        """Return these eigenvalues, of which none grows, without real parts that are round-off."""
+        noise = max(2 * values.real.max(initial=0), 1e-14 * self.stiffness)
+        return np.where(np.abs(values.real) <= noise, 1j * values.imag, values)
+
     def _full_spectrum(self, matrix: Array) -> Spectrum:
         report(0)
         values = np.linalg.eigvals(matrix).astype(complex)
         fastest = float(values.real.max(initial=0))
         if fastest <= self._least_growth:
-            noise = max(2 * fastest, 1e-14 * self.stiffness)
-            values = np.where(np.abs(values.real) <= noise, 1j * values.imag, values)
-            return Spectrum(values[values.imag >= 0], 0.0, 0.0)
+            return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, 0.0)
         values, vectors = np.linalg.eig(matrix)
         return Spectrum(values[values.imag >= 0] + 0j, self._own_among(values, vectors), fastest)
 
     def _real_spectrum(self, matrix: Matrix) -> Spectrum | None:
         """Return the spectrum, if the matrix is tridiagonal and a scaling makes it symmetric.
 
-        Of a very large one it has the two extremes, and points between them.
+        Of a very large one it has the slowest few and the stiffest, and points between them.
         """
         below, diagonal, above = (matrix.diagonal(k) for k in (-1, 0, 1))
         tridiagonal = sum(map(np.count_nonzero, (below, diagonal, above))) == matrix.nnz
         if not tridiagonal or min(below.min(), above.min()) < 0:
             return None
         beside = np.sqrt(below * above)
-        if len(diagonal) <= MOST_FULL:
+        if (size := len(diagonal)) <= MOST_TRIDIAGONAL:
             values = eigvalsh_tridiagonal(diagonal, beside)
         else:
-            lowest, highest = (
-                eigvalsh_tridiagonal(diagonal, beside, "i", (k, k))[0]
-                for k in (0, len(diagonal) - 1)
-            )
-            values = highest + (lowest - highest) * np.r_[np.geomspace(1, 1e-6, 200), 0]
+            (lowest,) = eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0))
+            slowest = eigvalsh_tridiagonal(diagonal, beside, "i", (size - 12, size - 1))
+            first = min(slowest[0], 0)
+            values = np.r_[first + (lowest - first) * np.geomspace(1, 1e-6, 200), slowest]
         growth = float(values[-1]) if values[-1] > self._least_growth else 0.0
         return Spectrum(np.minimum(values, growth) + 0j, growth, growth)
 
@@ -216,6 +221,29 @@ class SemiDiscrete(Shared):
             return found
         most = MOST_FULL if is_steady(self.equation) else MOST_FULL_EACH
         return self._full_spectrum(matrix.toarray()) if matrix.shape[0] <= most else None
+
+    @cached_property
+    def sample(self) -> Spectrum | None:
+        """Some eigenvalues of a large L: its slowest, and those of blocks along its diagonal.
+
+        A block holds the short waves of its stretch of the grid. It shows whether they are neutral
+        or damped, on which a weak instability depends, far more sharply than noise can.
+        """
+        if self._free_part is None:
+            return None
+        count, points = self.free.shape
+        width, found = BLOCK // count, []
+        for start in np.linspace(0, points - width, BLOCKS).astype(int):
+            inside = self.free & (np.abs(np.arange(points) - start - (width - 1) / 2) < width / 2)
+            kept = np.flatnonzero(inside)
+            values = np.linalg.eigvals(self.matrix[kept][:, kept].toarray()).astype(complex)
+            if values.real.max() <= self._least_growth:  # cut off, a stretch may seem to grow
+                found.append(self._without_noise(values))
+        slowest = self._nearest(2 * self.own_growth + 1 / self.equation.span, 4)[0]
+        slowest = np.minimum(slowest.real, self.own_growth) + 1j * slowest.imag
+        slowest -= slowest.real * (np.abs(slowest.real) < self._least_growth)
+        values = np.concatenate([*found, slowest, [] if found or len(slowest) else [0]])
+        return Spectrum(values, self.own_growth, self.own_growth)
 
     @cached_property
     def own_growth(self) -> float:

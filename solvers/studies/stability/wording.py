@@ -18,6 +18,7 @@ from solvers.studies.stability.limits import NONE_SURVIVES, in_controls, limit_w
 from solvers.studies.stability.trial import ENDLESS
 from solvers.studies.stability.verdict import Verdict
 from solvers.theory.gain import is_two_way
+from solvers.theory.matrix import SLACK
 from solvers.theory.powers import RUNAWAY
 from solvers.theory.semidiscrete import is_steady
 from solvers.theory.stability import growth_factor
@@ -240,4 +241,5 @@ def _may_survive(verdict: Verdict) -> bool:
     found = verdict.found
     if not (found.textbook and found.measured and found.cause == "interior"):
         return False
-    return not found.measured.worst(found.timing.dt, False)[0].grows
+    values = found.measured.eigenvalues(found.timing.dt)
+    return values is not None and np.abs(values).max() <= 1 + SLACK

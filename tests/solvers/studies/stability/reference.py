@@ -19,6 +19,7 @@ AMPLIFICATION = 10, 300
 # tan(ξ/2) for a mode with eight points to a wavelength, which is resolved, and with three.
 ROUGHNESS = math.tan(math.pi / 8), math.tan(math.pi / 3)
 NEAR_POLE = 0.5  # from this ωΔt on, an implicit step may be held to be near its pole
+DAMPED = 0.5  # a mode whose λΔt has a real part below minus this is damped, whatever else grows
 
 ROUND_OFF = 1e-13  # of an eigenvalue, beside the largest
 XI = np.r_[np.geomspace(1e-3, 0.1, 20), np.linspace(0, np.pi, 181)[6:]]
@@ -135,6 +136,14 @@ class Reference:
             return max(log_radius(self._integrated(dt * modes)), level)
         return log_radius(self._integrated(dt * modes)) / self.scheme.steps
 
+    def damped_growth(self, dt):
+        """Return the logarithm of the largest factor among the modes that the equation damps."""
+        z = dt * self.spectrum
+        damped = z[z.real < -min(2 * self.own_growth[1] * dt, DAMPED), None, None]
+        if not self.by_modes or self.scheme.partitioned or not len(damped):
+            return -math.inf
+        return log_radius(self._integrated(damped)) / self.scheme.steps
+
     def amplification(self, dt, omega):
         """Return the most that noise grows beyond what the equation allows, and in which step."""
         if self.problem.normal:
@@ -156,7 +165,7 @@ class Reference:
             return False
         growth = self.growth(dt)
         noise, real = SCALAR_GROWTH if self.by_modes else MATRIX_GROWTH
-        if growth > 2 * most * dt + real:
+        if growth > 2 * most * dt + real or self.damped_growth(dt) > real:
             return False
         if growth > 2 * least * dt + noise or self.near_pole(dt):
             return None

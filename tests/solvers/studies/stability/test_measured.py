@@ -300,3 +300,32 @@ def test_a_monotone_scheme_is_stable_on_a_steepening_wave(n):
         stencil="u[j,n+1] = u[j,n] - dt/dx u[j,n](u[j,n] - u[j-1,n])",
     )  # fmt: skip
     assert (found["stable"], found["limit"]) == (True, approx(1, rel=0.02))
+
+
+@pytest.mark.parametrize("pde", ["u_t = 0.01u_xx + 10u(1-u)", "u_t = 0.01u_xx + 10sign(x-0.5)u"])
+@pytest.mark.parametrize(
+    "scheme",
+    [{"schemes": "ftcs"}, {"schemes": "heun"},
+     {"stencil": "u[j,n+1] = u[j,n] + r(u[j+1,n] - 2u[j,n] + u[j-1,n]) + dt s[j,n]"}],
+)  # fmt: skip
+def test_growth_in_one_place_excuses_no_sawtooth_in_another(pde, scheme):
+    rod = {"pde": pde, "initial": "x < 0.1", "left": "u_x = 0", "right": "u_x = 0", "n": 25}
+    found = row(**rod, **scheme, dt=1 / 14, t_end=1)
+    assert not found["stable"]
+    assert found["dt_limit"] == approx(2 / (4 * 0.01 * 25**2 + 10), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("pde", "scheme"),
+    [("u_tt + 2x u_t = u_xx", "leapfrog"), ("u_tt = u_xx + 2u_x/(1+x)", "heun")],
+)
+def test_a_weak_instability_is_seen_on_a_large_grid(pde, scheme):
+    found = row(pde=pde, initial="sin(pi x)", n=500, cfl=0.13, t_end=0.1, **HELD, schemes=scheme)
+    assert (found["stable"], found["limit"]) == (False, 0)
+    assert not found["spectral_radius"] <= 1
+
+
+@pytest.mark.parametrize("n", [1000, 5000])
+def test_the_spectral_radius_past_a_pole_on_a_large_grid(n):
+    found = row(pde="u_t = u_xx + 30u", n=n, dt=0.1, **HELD, schemes="backward-euler")
+    assert found["spectral_radius"] == approx(1 / (0.1 * (30 - np.pi**2) - 1), rel=1e-4)
