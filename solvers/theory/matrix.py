@@ -21,6 +21,7 @@ from solvers.space.closures import CLOSURES
 from solvers.space.ends import Ends
 from solvers.space.modes import Modes
 from solvers.space.timing import Timing
+from solvers.theory.balancing import eigenvalues_of
 from solvers.theory.gain import SETTLED, has_region, roots_on
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
@@ -140,7 +141,7 @@ class LinearStep:
         if self.unknowns > MOST_FULL:
             return None
         with suppress(StepFailure, np.linalg.LinAlgError):
-            values = np.linalg.eigvals(self._matrix(dt).toarray()).astype(complex)
+            values = eigenvalues_of(self._matrix(dt))
             return np.asarray(values ** (1 / self._period))
         return None
 

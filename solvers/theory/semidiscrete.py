@@ -20,6 +20,7 @@ from solvers.problems.equation import Equation
 from solvers.problems.survey import survey
 from solvers.progress import report
 from solvers.space.grid import Grid
+from solvers.theory.balancing import eigenvalues_of
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 
 # All eigenvalues are found up to MOST_FULL unknowns; or up to this many, where that must be done
@@ -183,14 +184,14 @@ class SemiDiscrete(Shared):
         noise = max(2 * values.real.max(initial=0), 1e-14 * self.stiffness)
         return np.where(np.abs(values.real) <= noise, 1j * values.imag, values)
 
-    def _full_spectrum(self, matrix: Array) -> Spectrum:
+    def _full_spectrum(self, matrix: Matrix) -> Spectrum:
         report(0)
-        values = np.linalg.eigvals(matrix).astype(complex)
+        values = eigenvalues_of(matrix)
         fastest = float(values.real.max(initial=0))
         if fastest <= self._least_growth:
             return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, 0.0)
-        values, vectors = np.linalg.eig(matrix)
-        return Spectrum(values[values.imag >= 0] + 0j, self._own_among(values, vectors), fastest)
+        own = min(self._own_among(*np.linalg.eig(matrix.toarray())), fastest)
+        return Spectrum(values[values.imag >= 0], own, fastest)
 
     def _real_spectrum(self, matrix: Matrix) -> Spectrum | None:
         """Return the spectrum, if the matrix is tridiagonal and a scaling makes it symmetric.
@@ -220,7 +221,7 @@ class SemiDiscrete(Shared):
         if matrix.shape[0] > 2 and (found := self._real_spectrum(matrix)):
             return found
         most = MOST_FULL if is_steady(self.equation) else MOST_FULL_EACH
-        return self._full_spectrum(matrix.toarray()) if matrix.shape[0] <= most else None
+        return self._full_spectrum(matrix) if matrix.shape[0] <= most else None
 
     @cached_property
     def sample(self) -> Spectrum | None:
@@ -236,7 +237,7 @@ class SemiDiscrete(Shared):
         for start in np.linspace(0, points - width, BLOCKS).astype(int):
             inside = self.free & (np.abs(np.arange(points) - start - (width - 1) / 2) < width / 2)
             kept = np.flatnonzero(inside)
-            values = np.linalg.eigvals(self.matrix[kept][:, kept].toarray()).astype(complex)
+            values = eigenvalues_of(self.matrix[kept][:, kept])
             if values.real.max() <= self._least_growth:  # cut off, a stretch may seem to grow
                 found.append(self._without_noise(values))
         slowest = self._nearest(2 * self.own_growth + 1 / self.equation.span, 4)[0]

@@ -329,3 +329,12 @@ def test_a_weak_instability_is_seen_on_a_large_grid(pde, scheme):
 def test_the_spectral_radius_past_a_pole_on_a_large_grid(n):
     found = row(pde="u_t = u_xx + 30u", n=n, dt=0.1, **HELD, schemes="backward-euler")
     assert found["spectral_radius"] == approx(1 / (0.1 * (30 - np.pi**2) - 1), rel=1e-4)
+
+
+@pytest.mark.parametrize("scheme", ["ftcs", "heun"])
+def test_the_spectral_radius_of_a_matrix_that_is_far_from_normal(scheme):
+    c, r, n = 0.5, 0.15, 60
+    found = row(pde=f"u_t + u_x = {r / c / n}u_xx", n=n, cfl=c, **HELD, schemes=scheme)
+    z = -2 * r + 2j * np.sqrt(c**2 / 4 - r**2) * np.cos(np.pi * np.arange(1, n) / n)
+    factors = 1 + z + (scheme == "heun") * z**2 / 2
+    assert found["spectral_radius"] == approx(abs(factors).max(), rel=1e-6)
