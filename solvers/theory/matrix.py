@@ -147,7 +147,7 @@ class LinearStep:
 
     def _allowed(self, dt: float) -> float:
         """Return the logarithm of the growth in one step that is the equation's own."""
-        return min(LEEWAY * self.operator.own_growth * dt, 300)
+        return min(LEEWAY * self.operator.excused_growth * dt, 300)
 
     @cached
     @np.errstate(all="ignore")
@@ -158,7 +158,10 @@ class LinearStep:
         steps = int(max(min(max(crossings, 1000), most, 1e7 / self.unknowns), 200))
         cycle = self._period
         allowed = cycle * (self._allowed(dt) + spare)
-        found = follow_noise(self._matrix(dt), self.operator, cycle * dt, steps // cycle, allowed)
+        matrix, longest = self._matrix(dt), int(min(most, 1e7 / self.unknowns))
+        found = follow_noise(matrix, self.operator, cycle * dt, steps // cycle, allowed)
+        if found.lasting and found.amplification <= TOLERATED and steps < longest:  # still rising
+            found = follow_noise(matrix, self.operator, cycle * dt, longest // cycle, allowed)
         return replace(found, factor=found.factor ** (1 / cycle))
 
     def _excess(self, dt: float, spare: float) -> float | None:
@@ -177,7 +180,7 @@ class LinearStep:
             return 0.0
         if (values := self.eigenvalues(dt)) is None:
             return math.inf
-        own = np.full(values.shape, self.operator.own_growth * dt)
+        own = np.full(values.shape, self.operator.excused_growth * dt)
         if self.method.scheme.levels == 2:  # it has no second root, which could flip harmlessly
             own = np.where(values.real > 0, own, np.minimum(own, FLIPPING_EXCUSE))
         return float(_past_own_growth(values, own, spare)) / slack
@@ -224,7 +227,8 @@ class LinearStep:
                     return math.nan
                 in_a_cycle = settled_factor(self._matrix(dt), self.unknowns, steps)
                 factor = in_a_cycle ** (1 / self._period)
-                return float(np.fmax(factor, sampled if sampled > 1 else math.nan))
+                # The sample is the sharper figure, unless noise has found a faster mode than it.
+                return sampled if sampled > 1 and not factor > sampled**1.01 else float(factor)
             if self._spectrum is None and is_assembled(matrix := self._matrix(dt)):
                 start = np.random.default_rng(0).normal(size=self.unknowns)
                 shift = math.exp(self._period * self._allowed(dt)) + 1e-6

@@ -189,7 +189,7 @@ class SemiDiscrete(Shared):
         values = eigenvalues_of(matrix)
         fastest = float(values.real.max(initial=0))
         if fastest <= self._least_growth:
-            return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, 0.0)
+            return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, fastest)
         own = min(self._own_among(*np.linalg.eig(matrix.toarray())), fastest)
         return Spectrum(values[values.imag >= 0], own, fastest)
 
@@ -211,7 +211,7 @@ class SemiDiscrete(Shared):
             first = min(slowest[0], 0)
             values = np.r_[first + (lowest - first) * np.geomspace(1, 1e-6, 200), slowest]
         growth = float(values[-1]) if values[-1] > self._least_growth else 0.0
-        return Spectrum(np.minimum(values, growth) + 0j, growth, growth)
+        return Spectrum(np.minimum(values, growth) + 0j, growth, max(float(values[-1]), 0.0))
 
     @cached_property
     def spectrum(self) -> Spectrum | None:
@@ -258,6 +258,12 @@ class SemiDiscrete(Shared):
         with suppress(SettingError):  # that grid may have a point on a pole of a coefficient
             coarse = semi_discrete(self.equation, cells, "central2", 0.0, self.state).own_growth
         return self._own_among(*self._nearest(2 * coarse + 1 / self.equation.span, 4)) or coarse
+
+    @property
+    def excused_growth(self) -> float:
+        """The equation's own rate of growth, even where that is too slight to show in the run."""
+        slight = min(self.spectrum.any_growth, self._least_growth) if self.spectrum else 0.0
+        return max(self.own_growth, slight)
 
     @cached_property
     def steepness(self) -> float:

@@ -20,10 +20,12 @@ from solvers.studies.stability.measurement import (
 )
 from solvers.studies.stability.search import PRECISION, first_limit, limit_below
 from solvers.studies.stability.von_neumann import VonNeumann, at_a_jump, von_neumann
+from solvers.theory.linearisation import MOST_FULL
 from solvers.theory.semidiscrete import is_steady, reacts
 from solvers.theory.stability import growth_limit
 
 ROUNDING = 2 * PRECISION  # the relative error of a limit
+SLIGHT_GROWTH = 0.02  # in a step, which moves a limit by about as much or less
 
 
 def forms_shocks(equation: Equation) -> bool:
@@ -67,11 +69,11 @@ class Judgement:
     def textbook(self) -> bool:
         """Whether von Neumann analysis holds, so that a boundary can only lower its limit.
 
-        Boundaries take away long waves, which matters where a source makes them grow or turn.
+        It is only a bound where a source makes long waves grow or turn, and the step is measured.
         """
         constant = has_constant_coefficients(self.method, self.equation)
         long_waves_matter = self.fourier.own_growth or self.timing.state.rates.imag.any()
-        return constant and not (self.equation.ends and long_waves_matter)
+        return constant and not ((self.equation.ends or self.matrix_n) and long_waves_matter)
 
     @property
     def bound(self) -> float:
@@ -187,8 +189,9 @@ class Judgement:
         if self.grows:
             return Limit(limit_below(self.grows_at, 1.0), False)
         room = first_limit(self.grows_at, (1.1, 1.5, 3, 16, 256), 1.0)
-        just_a_bound = first.by_fourier and self.measured and not self.textbook
-        gap = not just_a_bound and first.room < 1 - 20 * MARGIN
+        gap = first.room < 1 - 20 * MARGIN
+        if first.by_fourier and self.measured and not self.textbook:  # it may be just a bound
+            gap = not first.room or (first.room < NEAR and self.grows_at(first.room / NEAR))
         return Limit(room, first.by_fourier and not self.measured, gap)
 
     @property
@@ -218,6 +221,19 @@ class Judgement:
         return "frozen + matrix" if self.limit.by_fourier else "matrix"
 
 
+def _growth_moves_the_limit(method: Method, equation: Equation, timing: Timing) -> bool:
+    """Return whether a periodic problem grows so fast that von Neumann's limit is only a bound.
+
+    That limit is found with the growth taken out, though the growth also slows the stiffest mode.
+    """
+    recipe = method.scheme.recipe
+    small = timing.n * equation.law.count <= MOST_FULL
+    if not (equation.periodic and small and reacts(equation)) or (recipe and recipe.kinked):
+        return False
+    fourier = von_neumann(method, equation, timing)
+    return bool(fourier.own_growth) and SLIGHT_GROWTH < fourier.own_growth * fourier.room < math.inf
+
+
 @cached
 def judge(
     method: Method, equation: Equation, timing: Timing, closure: str, measured: bool = True
@@ -225,6 +241,8 @@ def judge(
     """Return the finding on a step. Unless it is `measured`, that is von Neumann's alone."""
     method = at_a_jump(method)
     size = matrix_size(method, equation, timing.n) if measured else None
+    if measured and size is None and _growth_moves_the_limit(method, equation, timing):
+        size = timing.n
     return Judgement(method, equation, timing, closure, size)
 
 

@@ -13,7 +13,7 @@ from solvers.schemes.method import Method
 from solvers.studies.consistency import inconsistency
 from solvers.studies.stability.judgement import Judgement, judge
 from solvers.studies.stability.limits import tvd_room
-from solvers.studies.stability.measurement import matrix_size, section_size
+from solvers.studies.stability.measurement import section_size
 from solvers.studies.stability.trial import TRIAL_SECONDS, mishap, overrules, surviving_step
 from solvers.theory.semidiscrete import is_linear, is_steady
 
@@ -160,11 +160,8 @@ def verdicts(experiment: Experiment, tracks: Sequence[Track] | None = None) -> l
 def are_quick(experiment: Experiment) -> bool:
     """Return whether the verdicts take so little time that they can follow a slider."""
     equation, small = experiment.equation, section_size(experiment.equation, experiment.n)
-    return is_steady(equation) and all(
-        judge(method, equation, experiment.timing, experiment.closure).textbook
-        and (matrix_size(method, equation, experiment.n) or 0) <= small
-        for method in experiment.methods
-    )
+    found = (judge(m, equation, experiment.timing, experiment.closure) for m in experiment.methods)
+    return is_steady(equation) and all(f.textbook and (f.matrix_n or 0) <= small for f in found)
 
 
 def estimates(experiment: Experiment) -> list[Verdict]:

@@ -136,13 +136,13 @@ class Reference:
             return max(log_radius(self._integrated(dt * modes)), level)
         return log_radius(self._integrated(dt * modes)) / self.scheme.steps
 
-    def damped_growth(self, dt):
-        """Return the logarithm of the largest factor among the modes that the equation damps."""
+    def growth_below(self, dt, real_part):
+        """Return the logarithm of the largest factor of the modes with Re λΔt up to `real_part`."""
         z = dt * self.spectrum
-        damped = z[z.real < -min(2 * self.own_growth[1] * dt, DAMPED), None, None]
-        if not self.by_modes or self.scheme.partitioned or not len(damped):
+        kept = z[z.real <= real_part, None, None]
+        if not self.by_modes or self.scheme.partitioned or not len(kept):
             return -math.inf
-        return log_radius(self._integrated(damped)) / self.scheme.steps
+        return log_radius(self._integrated(kept)) / self.scheme.steps
 
     def amplification(self, dt, omega):
         """Return the most that noise grows beyond what the equation allows, and in which step."""
@@ -165,8 +165,14 @@ class Reference:
             return False
         growth = self.growth(dt)
         noise, real = SCALAR_GROWTH if self.by_modes else MATRIX_GROWTH
-        if growth > 2 * most * dt + real or self.damped_growth(dt) > real:
+        damped = self.growth_below(dt, -min(2 * most * dt, DAMPED))
+        if growth > 2 * most * dt + real or damped > real:
             return False
+        # Nor is a step surely stable if a mildly damped mode grows, or a slow one outruns ω.
+        if self.growth_below(dt, -1.01 * least * dt) > noise:
+            return None
+        if self.growth_below(dt, least * dt / 2) > 1.01 * least * dt + noise:
+            return None
         if growth > 2 * least * dt + noise or self.near_pole(dt):
             return None
         if self.amplification(dt, least)[0] < AMPLIFICATION[0]:

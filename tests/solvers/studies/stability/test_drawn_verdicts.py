@@ -170,6 +170,11 @@ def large_step(draw):
     return between(draw.chance, 30, 3000) * draw.unit_dt
 
 
+def admits_a_gap(experiment):
+    """Return whether the verdict says that the step is stable though some smaller ones are not."""
+    return "not at every smaller one" in stability(experiment).iloc[0].verdict
+
+
 def check_limit_by_matrix(draw, limit):
     reference, experiment = draw.reference, draw.asked(draw.first_dt)
     below = large_step(draw) if limit == math.inf else limit / MARGIN
@@ -179,7 +184,7 @@ def check_limit_by_matrix(draw, limit):
         found = reference.stable(below / draw.time)
         if found is None:
             draw.undecided.append("below the limit")
-        elif not found or reference.never_stable:
+        elif not found or (reference.never_stable and not admits_a_gap(experiment)):
             draw.fail(experiment, below, f"dt_limit is {limit:.6g}, which is too high")
     if limit == math.inf:
         return

@@ -338,3 +338,25 @@ def test_the_spectral_radius_of_a_matrix_that_is_far_from_normal(scheme):
     z = -2 * r + 2j * np.sqrt(c**2 / 4 - r**2) * np.cos(np.pi * np.arange(1, n) / n)
     factors = 1 + z + (scheme == "heun") * z**2 / 2
     assert found["spectral_radius"] == approx(abs(factors).max(), rel=1e-6)
+
+
+def test_fast_growth_slows_the_stiffest_periodic_mode():
+    n, g = 10, 150
+    found = row(pde=f"u_t = u_xx + {g}u", n=n, dt=0.007, t_end=0.07, schemes="ftcs")
+    assert (found["stable"], found["dt_limit"]) == (True, approx(2 / (4 * n**2 - g), rel=1e-3))
+
+
+def test_growth_too_slight_to_show_in_the_run_is_still_the_equations_own():
+    found = row(
+        pde="u_t = u_xx", left="u_x = -0.7u", right="u_x = 0", n=40, r=0.4, t_end=0.001,
+        stencil="u[j,n+1] = u[j,n] + r(u[j+1,n] - 2u[j,n] + u[j-1,n])",
+    )  # fmt: skip
+    assert (found["stable"], found["limit"]) == (True, approx(0.5, rel=0.01))
+
+
+def test_a_stable_step_above_unstable_ones_says_so():
+    # Every mode has |λ| near 100, and this scheme feeds a wave unless |λ|Δt is near 2.
+    settings = {"pde": "u_tt = 0.01u_xx - 10000u", "n": 20, "schemes": "swapped-icn", **HELD}
+    found, smaller = (row(**settings, theta=0.36, dt=dt, t_end=1) for dt in (0.02, 0.005))
+    assert (found["stable"], smaller["stable"]) == (True, False)
+    assert "not at every smaller one" in found["verdict"]
