@@ -21,7 +21,7 @@ from solvers.space.closures import CLOSURES
 from solvers.space.ends import Ends
 from solvers.space.modes import Modes
 from solvers.space.timing import Timing
-from solvers.theory.balancing import eigenvalues_of
+from solvers.theory.balancing import checked_radius, eigenvalues_of
 from solvers.theory.gain import SETTLED, has_region, roots_on
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
@@ -141,7 +141,7 @@ class LinearStep:
         if self.unknowns > MOST_FULL:
             return None
         with suppress(StepFailure, np.linalg.LinAlgError):
-            values = eigenvalues_of(self._matrix(dt))
+            values = eigenvalues_of(self._matrix(dt), self.equation.periodic)
             return np.asarray(values ** (1 / self._period))
         return None
 
@@ -218,7 +218,12 @@ class LinearStep:
         of a sample: from that of L, or by Arnoldi's method near 1 and −1.
         """
         if (values := self.eigenvalues(dt)) is not None:
-            return float(np.abs(values).max())
+            largest = float(np.abs(values).max())
+            if self.equation.periodic and largest > 1 + SLACK and self.unknowns <= MOST_FULL:
+                with suppress(StepFailure):
+                    in_a_cycle = checked_radius(self._matrix(dt), np.power(largest, self._period))
+                    return float(in_a_cycle ** (1 / self._period))
+            return largest
         sampled = math.nan if self._spectrum is None else float(np.abs(self._roots(dt)).max())
         with suppress(StepFailure, ArpackError, RuntimeError):
             if self.finding(dt, True).grows:

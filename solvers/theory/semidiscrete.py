@@ -153,6 +153,18 @@ class SemiDiscrete(Shared):
                 return eigs(matrix, count, sigma=shift, v0=start, maxiter=30, tol=1e-8)
         return np.zeros(0, complex), np.zeros((int(self.free.sum()), 0))
 
+    def _slowest(self, growth: float) -> tuple[Array, Array]:
+        """Return a few eigenvalues near a rate of growth, and their vectors."""
+        return self._nearest(2 * growth + min(1 / self.equation.span, self.stiffness / self.n), 4)
+
+    def _stiffest_near(self, estimate: complex) -> Array:
+        """Return a block's stiffest eigenvalue at the size that it has in the whole matrix.
+
+        If the matrix is far from normal, Arnoldi's method returns its own shift, which is left out.
+        """
+        sizes = np.abs(self._nearest(1.002 * estimate, 1)[0] / (estimate or 1))
+        return np.asarray(estimate * sizes[np.abs(sizes - 1) < 0.001])
+
     def _scales_with_the_grid(self, value: complex) -> bool:
         """Return whether halving Δx doubles or quadruples this eigenvalue."""
         finer = replace(self, n=2 * self.n)
@@ -186,7 +198,7 @@ class SemiDiscrete(Shared):
 
     def _full_spectrum(self, matrix: Matrix) -> Spectrum:
         report(0)
-        values = eigenvalues_of(matrix)
+        values = eigenvalues_of(matrix, self.equation.periodic)
         fastest = float(values.real.max(initial=0))
         if fastest <= self._least_growth:
             return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, fastest)
@@ -240,7 +252,9 @@ class SemiDiscrete(Shared):
             values = eigenvalues_of(self.matrix[kept][:, kept])
             if values.real.max() <= self._least_growth:  # cut off, a stretch may seem to grow
                 found.append(self._without_noise(values))
-        slowest = self._nearest(2 * self.own_growth + 1 / self.equation.span, 4)[0]
+        if found:
+            found.append(self._stiffest_near(max(np.concatenate(found), key=abs)))
+        slowest = self._slowest(self.own_growth)[0]
         slowest = np.minimum(slowest.real, self.own_growth) + 1j * slowest.imag
         slowest -= slowest.real * (np.abs(slowest.real) < self._least_growth)
         values = np.concatenate([*found, slowest, [] if found or len(slowest) else [0]])
@@ -257,7 +271,7 @@ class SemiDiscrete(Shared):
         cells, coarse = COARSE // self.equation.law.count, 0.0
         with suppress(SettingError):  # that grid may have a point on a pole of a coefficient
             coarse = semi_discrete(self.equation, cells, "central2", 0.0, self.state).own_growth
-        return self._own_among(*self._nearest(2 * coarse + 1 / self.equation.span, 4)) or coarse
+        return self._own_among(*self._slowest(coarse)) or coarse
 
     @property
     def excused_growth(self) -> float:

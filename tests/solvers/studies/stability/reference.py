@@ -34,6 +34,13 @@ def log_radius(matrices):
     return math.log(max(abs(np.linalg.eigvals(matrices)).max(), 1e-300))
 
 
+def growth_of_powers(matrix, doublings=32):
+    """Return the logarithm of the spectral radius, by Gelfand's formula."""
+    size = np.linalg.norm(matrix)
+    scaled = np.where(abs(matrix) > 1e-150 * size, matrix / size, 0)
+    return math.log(size) + (doublings and growth_of_powers(scaled @ scaled, doublings - 1) / 2)
+
+
 @np.errstate(over="ignore", invalid="ignore")
 def noise_history(matrix, noise):
     """Return step counts up to about 10⁵, some 10% apart, and the noise's size after each."""
@@ -122,19 +129,30 @@ class Reference:
         matrix[closed, : len(z)] = (one + z)[closed]
         return matrix
 
-    def growth(self, dt):
-        """Return the logarithm of the step's spectral radius."""
+    def factors(self, dt):
+        """Return the eigenvalues of the step's matrix."""
         if not self.by_modes:
-            return math.log(max(abs(eigenvalues(self.step_matrix(dt))).max(), 1e-300))
-        modes = self.spectrum[:, None, None]
+            return eigenvalues(self.step_matrix(dt))
+        modes, level = self.spectrum[:, None, None], []
         if self.scheme.partitioned:
             modes = np.array(
                 [[[0, 1], [k, -self.problem.uniform_damping]] for k in self._stiffnesses]
             )
             modes = modes[self._stiffnesses != 0]  # a level state's double root is the equation's
-            level = 0.0 if len(modes) < len(self._stiffnesses) else -math.inf
-            return max(log_radius(self._integrated(dt * modes)), level)
-        return log_radius(self._integrated(dt * modes)) / self.scheme.steps
+            level = [1.0] * (len(modes) < len(self._stiffnesses))
+        cycles = np.linalg.eigvals(self._integrated(dt * modes)).ravel() + 0j
+        return np.r_[cycles ** (1 / self.scheme.steps), level]
+
+    def growth(self, dt):
+        """Return the logarithm of the step's spectral radius."""
+        growth = math.log(max(abs(self.factors(dt)).max(), 1e-300))
+        if self.problem.grid.periodic and not self.by_modes and growth > MATRIX_GROWTH[1]:
+            return growth_of_powers(self.step_matrix(dt))  # round-off moves those eigenvalues far
+        return growth
+
+    def radius_is_sensitive(self, dt):
+        """Return whether the eigenvalues and the powers of the step give different radii."""
+        return abs(math.log(abs(self.factors(dt)).max()) - self.growth(dt)) > MATRIX_GROWTH[0]
 
     def growth_below(self, dt, real_part):
         """Return the logarithm of the largest factor of the modes with Re λΔt up to `real_part`."""
@@ -173,6 +191,13 @@ class Reference:
             return None
         if self.growth_below(dt, least * dt / 2) > 1.01 * least * dt + noise:
             return None
+        # A factor that grows and flips the sign follows no solution of the equation.
+        factors, own = (
+            self.factors(dt),
+            least * dt * (self.by_modes and not self.scheme.partitioned),
+        )
+        if (abs(factors[factors.real < 0]) > math.exp(1.01 * own + noise)).any():
+            return None
         if growth > 2 * least * dt + noise or self.near_pole(dt):
             return None
         if self.amplification(dt, least)[0] < AMPLIFICATION[0]:
@@ -199,14 +224,15 @@ class Reference:
         return self.problem.constant and not (grows or turns)
 
     def von_neumann_stable(self, dt):
-        """Return whether no Fourier mode grows, of those that the equation does not grow."""
+        """Return whether no Fourier mode grows, once the equation's own growth is taken out."""
         if self.scheme.stencil:
             matrices = symbol(self._stencil_matrix(dt), self.problem.components, XI)
         elif self.scheme.partitioned:
             matrices = self._integrated(dt * self._symbols[self._symbols[:, 1, 0].real < 0])
         else:
             modes = self._symbol_spectrum
-            matrices = self._integrated(dt * modes[modes.real <= 0, None, None])
+            modes = np.minimum(modes.real, 0) + 1j * modes.imag
+            matrices = self._integrated(dt * modes[:, None, None])
         return not len(matrices) or log_radius(matrices) <= SCALAR_GROWTH[0]
 
     def stable(self, dt):

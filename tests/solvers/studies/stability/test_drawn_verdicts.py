@@ -9,6 +9,7 @@ import os
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.lengths import DRAWS, slow
@@ -160,7 +161,9 @@ def check_row(draw, dt):
     # A run that is still on its way to the steady state has many matrices.
     if row.get("matrix_n") == draw.problem.grid.n and not draw.problem.approach:
         radius = math.exp(reference.growth(step))
-        if row.spectral_radius != pytest.approx(radius, rel=1e-4, abs=1e-4):
+        if pd.isna(row.spectral_radius) and reference.radius_is_sensitive(step):
+            draw.undecided.append("the radius")
+        elif row.spectral_radius != pytest.approx(radius, rel=1e-4, abs=1e-4):
             draw.fail(experiment, dt, f"spectral_radius is {row.spectral_radius}, not {radius}")
     return limit
 
