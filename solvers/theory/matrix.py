@@ -173,7 +173,9 @@ class LinearStep:
             excesses = _past_own_growth(roots, own, spare) / round_off(self.method, roots, 1)
             excess = float(np.nan_to_num(excesses, nan=1e300).max())
             return excess if excess > 1 or self._by_stability_function else None
-        if self.unknowns > MOST_FULL_EACH:
+        # Noise cannot tell a step that just outruns the equation's growth from one that does not.
+        needs_all = is_steady(self.equation) and self.operator.own_growth
+        if self.unknowns > (MOST_FULL if needs_all else MOST_FULL_EACH):
             return None
         slack = SLACK if self.linear else NONLINEAR_SLACK
         if _powers_stay_bounded(self._matrix(dt).toarray(), slack):

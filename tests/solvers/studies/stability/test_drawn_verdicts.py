@@ -22,7 +22,8 @@ FIRST_SEED = int(os.environ.get("THETALAB_SEED", "0"))
 BATCH = 100  # draws to a test: enough to count the undecided ones among
 SEEDS = range(FIRST_SEED, FIRST_SEED + DRAWS)
 BATCHES = [SEEDS[k : k + BATCH] for k in range(0, DRAWS, BATCH)]
-BATCHES = BATCHES or [range(20), slow(range(20, 120))]
+RARE = [2828, 4670]  # a step that barely outruns the equation's growth; a radius lost in round-off
+BATCHES = BATCHES or [range(20), slow(range(20, 120)), slow(RARE)]
 
 MARGIN = 1.02  # nothing is asserted this close to a limit, where double roots lie
 SAFE_BOUND = 0.75  # a quoted limit may be this fraction of the true one
