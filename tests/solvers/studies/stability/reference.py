@@ -251,7 +251,16 @@ class Reference:
         """
         smallest = min(dt, self.unit_step) / 100
         steps = [*np.linspace(dt, dt / 2, 6), *np.geomspace(dt / 3, smallest, 10)]
-        return all(self.stable(step) for step in steps)
+        return not self.feeds_a_neutral_mode and all(self.stable(step) for step in steps)
+
+    @cached_property
+    def feeds_a_neutral_mode(self):
+        """Whether L has an undamped wave, which the scheme grows at small steps, however slowly."""
+        waves = self.spectrum[self.spectrum.imag != 0]
+        if not self.by_modes or self.scheme.partitioned or waves.real.all():
+            return False
+        steps = [np.array([[[1j * size]]]) for size in (0.02, 0.1, 0.3)]
+        return all(log_radius(self._integrated(z)) > SCALAR_GROWTH[0] for z in steps)
 
     @cached_property
     def never_stable(self):
