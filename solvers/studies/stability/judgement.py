@@ -26,6 +26,7 @@ from solvers.theory.stability import growth_limit
 
 ROUNDING = 2 * PRECISION  # the relative error of a limit
 SLIGHT_GROWTH = 0.02  # in a step, which moves a limit by about as much or less
+SUSTAINED = 1e3  # an amplification from which a passing growth is described by its rate
 
 
 def forms_shocks(equation: Equation) -> bool:
@@ -156,7 +157,9 @@ class Judgement:
         if not (self.measured and self.fourier_confirmed):
             return self.fourier_confirmed
         if not (self.radius or 0) > 1 or not self.measured.worst(self.timing.dt, False)[0].grows:
-            return True  # no eigenvalue grows at another rate
+            # No eigenvalue grows at another rate, but a thin layer may end the growth early.
+            transient = self.measured.worst(self.timing.dt, True)[0].transient
+            return (transient or math.inf) > SUSTAINED
         frozen, measured = math.log(self.fourier.growth.gain), math.log(self.radius or 1)
         return NEAR * frozen <= measured <= frozen / NEAR
 
@@ -222,16 +225,19 @@ class Judgement:
 
 
 def _growth_moves_the_limit(method: Method, equation: Equation, timing: Timing) -> bool:
-    """Return whether a periodic problem grows so fast that von Neumann's limit is only a bound.
+    """Return whether a periodic problem's growth makes von Neumann's limit only an estimate.
 
     That limit is found with the growth taken out, though the growth also slows the stiffest mode.
+    For a system or a typed scheme it also has a leeway, which would excuse a damped mode.
     """
     recipe = method.scheme.recipe
     small = timing.n * equation.law.count <= MOST_FULL
     if not (equation.periodic and small and reacts(equation)) or (recipe and recipe.kinked):
         return False
     fourier = von_neumann(method, equation, timing)
-    return bool(fourier.own_growth) and SLIGHT_GROWTH < fourier.own_growth * fourier.room < math.inf
+    if not (fourier.own_growth and 0 < fourier.room < math.inf):
+        return False
+    return bool(fourier.state.leeway) or fourier.own_growth * fourier.room > SLIGHT_GROWTH
 
 
 @cached

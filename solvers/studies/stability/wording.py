@@ -75,6 +75,8 @@ def _measured_growth(found: Judgement) -> str:
         radius = np.float64(step.powers(dt / count).factor) ** count
     if finding.singular:
         return "the step's matrix is singular"
+    if 1 < radius <= math.exp(min(1.05 * found.own_growth, 300)):  # that is the equation's mode
+        return "grows a mode that the equation itself does not"
     where = ""
     if (share := step.powers(dt / count).place) is not None:
         where += f" near x = {equation.left + share * equation.length:.3g}".replace("= -", "= −")

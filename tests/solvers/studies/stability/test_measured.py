@@ -374,6 +374,25 @@ def test_fast_growth_slows_the_stiffest_periodic_mode():
     assert (found["stable"], found["dt_limit"]) == (True, approx(2 / (4 * n**2 - g), rel=1e-3))
 
 
+def test_slight_growth_of_a_periodic_system_excuses_no_damped_wave():
+    n, dt = 68, 0.0055
+    found = row(pde="u_tt = 0.7u_xx + 40u - 14u_t", n=n, dt=dt, t_end=100 * dt, schemes="ab2")
+    z = dt * np.roots([1, 14, 4 * 0.7 * n**2 - 40])[0]  # the sawtooth, which the equation damps
+    factor = abs(np.roots([1, -1 - 1.5 * z, 0.5 * z])).max()
+    assert factor > 1.02
+    assert (found["stable"], found["max_gain"]) == (False, approx(factor, rel=1e-6))
+    barely = row(pde="u_tt = 0.7u_xx + 40u - 14u_t", n=n, dt=0.0052, t_end=0.52, schemes="ab2")
+    assert barely["verdict"].startswith("grows a mode that the equation itself does not")
+
+
+def test_a_thin_layer_past_its_limit_amplifies_only_in_passing():
+    layer = {"pde": "u_t + (1 + 6(0.39 < x < 0.62))u_x = 0", "n": 30, "schemes": "upwind"}
+    assert row(**layer, cfl=1.2, t_end=1.2)["stable"]
+    found = row(**layer, cfl=1.5, t_end=1.5)
+    assert not found["stable"]
+    assert found["verdict"].startswith("amplifies a disturbance")
+
+
 def test_growth_too_slight_to_show_in_the_run_is_still_the_equations_own():
     found = row(
         pde="u_t = u_xx", left="u_x = -0.7u", right="u_x = 0", n=40, r=0.4, t_end=0.001,
