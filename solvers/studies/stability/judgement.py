@@ -20,13 +20,12 @@ from solvers.studies.stability.measurement import (
 )
 from solvers.studies.stability.search import PRECISION, first_limit, limit_below
 from solvers.studies.stability.von_neumann import VonNeumann, at_a_jump, von_neumann
-from solvers.theory.linearisation import MOST_FULL
 from solvers.theory.semidiscrete import is_steady, reacts
 from solvers.theory.stability import growth_limit
 
 ROUNDING = 2 * PRECISION  # the relative error of a limit
-SLIGHT_GROWTH = 0.02  # in a step, which moves a limit by about as much or less
-SUSTAINED = 1e3  # an amplification from which a passing growth is described by its rate
+# Transient growth by more than this factor is described by its rate, and otherwise by the factor.
+SUSTAINED = 1e3
 
 
 def forms_shocks(equation: Equation) -> bool:
@@ -224,31 +223,13 @@ class Judgement:
         return "frozen + matrix" if self.limit.by_fourier else "matrix"
 
 
-def _growth_moves_the_limit(method: Method, equation: Equation, timing: Timing) -> bool:
-    """Return whether a periodic problem's growth makes von Neumann's limit only an estimate.
-
-    That limit is found with the growth taken out, though the growth also slows the stiffest mode.
-    For a system or a typed scheme it also has a leeway, which would excuse a damped mode.
-    """
-    recipe = method.scheme.recipe
-    small = timing.n * equation.law.count <= MOST_FULL
-    if not (equation.periodic and small and reacts(equation)) or (recipe and recipe.kinked):
-        return False
-    fourier = von_neumann(method, equation, timing)
-    if not (fourier.own_growth and 0 < fourier.room < math.inf):
-        return False
-    return bool(fourier.state.leeway) or fourier.own_growth * fourier.room > SLIGHT_GROWTH
-
-
 @cached
 def judge(
     method: Method, equation: Equation, timing: Timing, closure: str, measured: bool = True
 ) -> Judgement:
     """Return the finding on a step. Unless it is `measured`, that is von Neumann's alone."""
     method = at_a_jump(method)
-    size = matrix_size(method, equation, timing.n) if measured else None
-    if measured and size is None and _growth_moves_the_limit(method, equation, timing):
-        size = timing.n
+    size = matrix_size(method, equation, timing) if measured else None
     return Judgement(method, equation, timing, closure, size)
 
 

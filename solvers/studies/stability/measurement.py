@@ -11,8 +11,11 @@ from solvers.problems.ends import Condition, TypedEnd
 from solvers.problems.equation import Equation
 from solvers.runs.snapshots import snapshots
 from solvers.schemes.method import Method
+from solvers.space.timing import Timing
 from solvers.space.typed.recipe import leaves
 from solvers.studies.stability.search import first_limit
+from solvers.studies.stability.von_neumann import von_neumann
+from solvers.theory.linearisation import MOST_FULL
 from solvers.theory.matrix import Finding, LinearStep
 from solvers.theory.semidiscrete import is_linear, reacts, semi_discrete
 
@@ -22,6 +25,7 @@ MOST_UNKNOWNS = 200_000  # beyond this, finding a limit would take minutes
 SECTION_UNKNOWNS = 100
 NEAR = 0.75  # a frozen-coefficient bound is quoted if it is at least this share of the limit
 MARGIN = 1e-4  # a limit is tested this far inside, as it may itself be unstable
+SLIGHT_GROWTH = 0.02  # Growth below this in a step moves a limit by no more than this share.
 # The steps tried, times the spectral radius of L. An explicit scheme's limit is of order 1.
 SCAN = (0.1, 0.7, 3, 16, 256)
 
@@ -37,15 +41,29 @@ def section_size(equation: Equation, n: int) -> int:
     return min(n, max(SECTION_UNKNOWNS // equation.law.count, 16))
 
 
-def matrix_size(method: Method, equation: Equation, n: int) -> int | None:
+def _growth_moves_the_limit(method: Method, equation: Equation, timing: Timing) -> bool:
+    """Return whether the equation's own growth makes von Neumann's limit only an estimate.
+
+    That limit is found with the growth taken out, though the growth also slows the stiffest mode.
+    For a system or a typed scheme it also lets every mode grow a little, even a damped one.
+    """
+    fourier = von_neumann(method, equation, timing)
+    if not (fourier.own_growth and 0 < fourier.room < math.inf):
+        return False
+    return bool(fourier.state.leeway) or fourier.own_growth * fourier.room > SLIGHT_GROWTH
+
+
+def matrix_size(method: Method, equation: Equation, timing: Timing) -> int | None:
     """Return the intervals of the grid on which the step is measured, or None if it is not."""
-    recipe, too_large = method.scheme.recipe, n * equation.law.count > MOST_UNKNOWNS
+    recipe, n, unknowns = method.scheme.recipe, timing.n, timing.n * equation.law.count
+    too_large = unknowns > MOST_UNKNOWNS
     if recipe and recipe.kinked:  # it switches with the solution, so it has no linearisation
         return None
     if not has_constant_coefficients(method, equation):
         return None if too_large else n
     if equation.periodic:  # Fourier modes are the matrix's eigenvectors
-        return None
+        may_measure = unknowns <= MOST_FULL and reacts(equation)
+        return n if may_measure and _growth_moves_the_limit(method, equation, timing) else None
     has_length_scale = reacts(equation) or any(c.coupled for _, c in equation.conditions)
     return n if has_length_scale and not too_large else section_size(equation, n)
 

@@ -20,9 +20,9 @@ from solvers.theory.semidiscrete import is_linear, is_steady
 
 def _growth_over_run(found: Judgement) -> float:
     """Return the logarithm of the equation's own growth, as far as it surely lasts."""
-    growth = float(f"{found.own_growth * found.timing.steps:.6g}")
     if not is_linear(found.equation):  # it saturates, and the solution's size is known
         return 0.0
+    growth = float(f"{found.own_growth * found.timing.steps:.6g}")
     return growth if is_steady(found.equation) else min(growth, 1.0)
 
 
