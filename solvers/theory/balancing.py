@@ -55,7 +55,7 @@ def _balanced(matrix: sparse.coo_array) -> sparse.coo_array:
 
 
 @np.errstate(all="ignore")
-def eigenvalues_of(matrix: Matrix, periodic: bool = False) -> Array:
+def sparse_eigenvalues(matrix: Matrix, periodic: bool = False) -> Array:
     """Return all the eigenvalues of a sparse matrix, as complex numbers."""
     entries = sparse.coo_array(matrix, copy=True)
     entries.eliminate_zeros()
@@ -70,6 +70,7 @@ def eigenvalues_of(matrix: Matrix, periodic: bool = False) -> Array:
 
 
 def _growth_of_powers(power: Array) -> float:
+    """Return the spectral radius by Gelfand's formula, as the limit of ‖Mᴺ‖ to the power 1/N."""
     rates = [0.0]
     for doublings in range(SQUARINGS):
         size = np.abs(power).max()

@@ -21,7 +21,7 @@ from solvers.space.closures import CLOSURES
 from solvers.space.ends import Ends
 from solvers.space.modes import Modes
 from solvers.space.timing import Timing
-from solvers.theory.balancing import checked_radius, eigenvalues_of
+from solvers.theory.balancing import checked_radius, sparse_eigenvalues
 from solvers.theory.gain import SETTLED, has_region, roots_on
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 from solvers.theory.powers import RUNAWAY, TOLERATED, Powers, follow_noise, settled_factor
@@ -141,7 +141,7 @@ class LinearStep:
         if self.unknowns > MOST_FULL:
             return None
         with suppress(StepFailure, np.linalg.LinAlgError):
-            values = eigenvalues_of(self._matrix(dt), self.equation.periodic)
+            values = sparse_eigenvalues(self._matrix(dt), self.equation.periodic)
             return np.asarray(values ** (1 / self._period))
         return None
 
@@ -248,9 +248,9 @@ class LinearStep:
 def _excused(rates: Array, own: float, most: float) -> Array:
     """Return for each mode of L the growth in a step that counts as the equation's own.
 
-    All are times Δt: the modes' real parts, the equation's growth, and the most for any one mode.
-    A mode that L damps has no excuse, unless it is the slow mirror image of one that grows, as in
-    a wave equation: leapfrog's second root then grows as the true solution does.
+    `rates` holds Re λΔt for each mode, `own` is the equation's growth rate times Δt, and `most`
+    caps the result. A damped mode may not grow at all, unless −λ grows slowly, as in a wave
+    equation: leapfrog's parasitic root then grows as the true solution does.
     """
     mirrored = -rates <= min(1.05 * most, 0.5)
     return np.where(mirrored, np.clip(np.abs(rates), own, most), 0.0)

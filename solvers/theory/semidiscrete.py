@@ -20,7 +20,7 @@ from solvers.problems.equation import Equation
 from solvers.problems.survey import survey
 from solvers.progress import report
 from solvers.space.grid import Grid
-from solvers.theory.balancing import eigenvalues_of
+from solvers.theory.balancing import sparse_eigenvalues
 from solvers.theory.linearisation import MOST_FULL, Linearisation, Matrix, is_assembled
 
 # All eigenvalues are found up to MOST_FULL unknowns; or up to this many, where that must be done
@@ -158,9 +158,9 @@ class SemiDiscrete(Shared):
         return self._nearest(2 * growth + min(1 / self.equation.span, self.stiffness / self.n), 4)
 
     def _stiffest_near(self, estimate: complex) -> Array:
-        """Return a block's stiffest eigenvalue at the size that it has in the whole matrix.
+        """Return an estimate of L's largest eigenvalue, its modulus refined by Arnoldi's method.
 
-        If the matrix is far from normal, Arnoldi's method returns its own shift, which is left out.
+        The array is empty if the method finds only its own shift, as it does far from normality.
         """
         sizes = np.abs(self._nearest(1.002 * estimate, 1)[0] / (estimate or 1))
         return np.asarray(estimate * sizes[np.abs(sizes - 1) < 0.001])
@@ -198,7 +198,7 @@ class SemiDiscrete(Shared):
 
     def _full_spectrum(self, matrix: Matrix) -> Spectrum:
         report(0)
-        values = eigenvalues_of(matrix, self.equation.periodic)
+        values = sparse_eigenvalues(matrix, self.equation.periodic)
         fastest = float(values.real.max(initial=0))
         if fastest <= self._least_growth:
             return Spectrum(self._without_noise(values[values.imag >= 0]), 0.0, fastest)
@@ -249,7 +249,7 @@ class SemiDiscrete(Shared):
         for start in np.linspace(0, points - width, BLOCKS).astype(int):
             inside = self.free & (np.abs(np.arange(points) - start - (width - 1) / 2) < width / 2)
             kept = np.flatnonzero(inside)
-            values = eigenvalues_of(self.matrix[kept][:, kept])
+            values = sparse_eigenvalues(self.matrix[kept][:, kept])
             if values.real.max() <= self._least_growth:  # cut off, a stretch may seem to grow
                 found.append(self._without_noise(values))
         if found:
