@@ -4,7 +4,7 @@ An answer is True, False, or None where the matrices cannot tell. Steps are dime
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import expm
@@ -66,6 +66,7 @@ class Reference:
         self.has_matrix = problem.documented
         coupled = scheme.partitioned and problem.uniform_damping is None
         self.by_modes = not (scheme.stencil or closed or coupled)
+        self.factors = cache(self.factors)
 
     @cached_property
     def _stiffnesses(self):
@@ -192,10 +193,8 @@ class Reference:
         if self.growth_below(dt, least * dt / 2) > 1.01 * least * dt + noise:
             return None
         # A factor that grows and flips the sign follows no solution of the equation.
-        factors, own = (
-            self.factors(dt),
-            least * dt * (self.by_modes and not self.scheme.partitioned),
-        )
+        factors = self.factors(dt)
+        own = least * dt * (self.by_modes and not self.scheme.partitioned)
         if (abs(factors[factors.real < 0]) > math.exp(1.01 * own + noise)).any():
             return None
         if growth > 2 * least * dt + noise or self.near_pole(dt):
