@@ -68,7 +68,8 @@ def _measured_growth(found: Judgement) -> str:
     equation, dt = found.equation, found.timing.dt
     finding, step, count = found.measured.worst(dt, dt > found.bound)
     if finding.transient:
-        times = f"×{finding.transient:.2g}" if finding.transient < RUNAWAY else "over ×1e12"
+        rounded = float(f"{finding.transient:.2g}")
+        times = f"×{rounded:g}" if finding.transient < RUNAWAY else "over ×1e12"
         return f"amplifies a disturbance {times} as it travels"
     radius = np.float64(step.radius(dt / count)) ** count
     if np.isnan(radius) and not finding.singular:
