@@ -13,7 +13,7 @@ __version__ = "1.0.0"
 with namesakes.set_aside():
     from solvers.errors import InputError, SettingError
     from solvers.experiment import Experiment
-    from solvers.studies.convergence import converge
+    from solvers.studies.convergence_table import converge
     from solvers.studies.papers import reproduce
     from solvers.studies.simulation import Result, Simulation, simulate
     from solvers.studies.stability.report import stability

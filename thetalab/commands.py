@@ -14,7 +14,8 @@ from solvers.experiment import Experiment
 from solvers.experiment.settings import SETTINGS
 from solvers.progress import watching
 from solvers.studies.budget import Budget, duration, ladder_cost, run_cost
-from solvers.studies.convergence import as_table, ladder
+from solvers.studies.convergence import ladder
+from solvers.studies.convergence_table import as_table
 from solvers.studies.exports.scripts import as_command
 from solvers.studies.exports.solutions import solution_csv
 from solvers.studies.exports.tables import flat, to_csv, to_json, to_latex

@@ -20,7 +20,7 @@ from solvers.errors import SettingError, quoted
 from solvers.experiment import Experiment
 from solvers.problems.catalogue import PROBLEMS
 from solvers.studies.budget import Cost, ladder_cost, run_cost
-from solvers.studies.convergence import converge
+from solvers.studies.convergence_table import converge
 from solvers.studies.exports.provenance import comment
 from solvers.studies.exports.scripts import as_command, as_python
 from solvers.studies.exports.solutions import solution_csv, solution_npz

@@ -16,14 +16,8 @@ from layouts.page.components import labelled, note, sci, table
 from solvers.experiment import Experiment
 from solvers.norms import NORMS
 from solvers.studies.budget import Budget, ladder_cost
-from solvers.studies.convergence import (
-    Row,
-    finer_instability,
-    gap_notes,
-    ladder,
-    ladder_notes,
-    rung,
-)
+from solvers.studies.convergence import Row, ladder, rung
+from solvers.studies.convergence_table import finer_instability, gap_notes, ladder_notes
 from solvers.studies.exports.scripts import as_command
 
 INSTANT = 0.03  # seconds: levels this quick are not worth a request each

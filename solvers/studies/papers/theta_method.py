@@ -6,7 +6,7 @@ from solvers.arrays import Array
 from solvers.cache import cached
 from solvers.experiment import Experiment
 from solvers.runs.march import march
-from solvers.studies.convergence import converge
+from solvers.studies.convergence_table import converge
 from solvers.studies.papers.claim import Row, claim, stable_word
 
 TITLE = "The θ-method"

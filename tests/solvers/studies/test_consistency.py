@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 from layouts.views.lab.notes import run_notes
 from solvers.experiment import Experiment
 from solvers.schemes.typed.examples import EXAMPLES
-from solvers.studies.convergence import ladder, ladder_notes
+from solvers.studies.convergence import ladder
+from solvers.studies.convergence_table import ladder_notes
 from thetalab import converge, simulate, stability
 
 OLD = "u[j,n+1] = u[j,n]"

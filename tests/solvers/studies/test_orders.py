@@ -5,7 +5,8 @@ import pytest
 
 from solvers.schemes import SCHEMES
 from solvers.space.closures import CLOSURES
-from solvers.studies.convergence import ladder, ladder_notes
+from solvers.studies.convergence import ladder
+from solvers.studies.convergence_table import ladder_notes
 from tests.lengths import cases, slow
 from thetalab import Experiment, converge, stability
 
